@@ -32,7 +32,7 @@ BATCH_FRAMES = 9216
 STRETCH_FRAMES = (256, 512, 512, 512, 768, 768, 768, 1024)
 # The shares of the stretches that are not from the labelled recordings.
 VIRTUAL_PATIENT_SHARE = 0.13
-TONE_SHARE = 0.14
+TONE_SHARE = 0.16
 SYNTHETIC_NON_CARDIAC_SHARE = 0.07
 RECORDED_NON_CARDIAC_SHARE = 0.03
 # No more synthetic noises than this are laid over hearts, so that the recorded ones keep their share.

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from processing.annotations import State
 from processing.dsp.arrays import Array, Indices
 from processing.dsp.runs import runs
+from processing.dsp.smoothing import moving_average
 from processing.segmentation.neural import features
 from processing.segmentation.neural.features import BANDS, Frames
 from processing.training.example import Example, log_uniform, wander
@@ -40,7 +41,7 @@ def _amplify(power: Frames, spans: Indices, levels_db: Array) -> None:
     decibels = np.zeros(len(power))
     for (start, stop), level_db in zip(spans, levels_db, strict=True):
         decibels[max(start - 2, 0) : stop + 2] = level_db
-    gain = 10 ** (np.convolve(decibels, np.ones(3) / 3, "same") / 10)
+    gain = 10 ** (moving_average(decibels, 3) / 10)
     power += np.maximum(power - 2 * quiet, 0) * (gain[:, None] - 1).astype(np.float32)
 
 

@@ -11,6 +11,8 @@ from processing.training.non_cardiac import DURATION_S, TIME_S, noise
 from processing.training.segmenter.pathology import band_noise
 
 HALF_SPAN = 300
+# Drums are damped tones too, so the network must learn to tell the two by their rhythm.
+DAMPED_SHARE = 0.4
 
 
 def tone_heart(rng: Generator) -> Example:
@@ -40,7 +42,7 @@ def tone_heart(rng: Generator) -> Example:
 
 
 class _Valves:
-    """One heart sound: two components, each a rounded or a struck tone that may glide downwards.
+    """One heart sound: two components, each a rounded or a damped tone that may glide downwards.
 
     `roughness` is the level of noise in it against the tone.
     """
@@ -50,9 +52,10 @@ class _Valves:
         self.length_s = max(length_s, split_s + length_s / 2)
         self.width_s = (self.length_s - split_s) / rng.uniform(4, 9)
         self.pitches_hz = pitch_hz * rng.uniform(0.8, 1.25, 2)
-        self.levels = np.array((1.0, log_uniform(rng, 0.2, 1.5))) / (1 + roughness)
+        self.levels = np.array((1.0, log_uniform(rng, 0.1, 1.5))) / (1 + roughness)
         self.attack, self.glide = rng.choice((1, rng.uniform(0.1, 1))), rng.choice((0, rng.uniform(0, 0.8)))
         self.overtone, self.breathing = rng.choice((0, rng.uniform(0, 0.6))), rng.choice((0, 0.6))
+        self.damped = rng.random() < DAMPED_SHARE
         self.noise = roughness * band_noise(rng, 2 * HALF_SPAN, 1.5 * pitch_hz, log_uniform(rng, 0.5, 2))
 
     def beat(self) -> Float64:
@@ -61,6 +64,9 @@ class _Valves:
         for offset_s, pitch_hz, level in zip((-split_s / 2, split_s / 2), self.pitches_hz, self.levels, strict=True):
             widths = (TIME_S[: 2 * HALF_SPAN] - TIME_S[HALF_SPAN] - offset_s) / self.width_s + 1 - self.attack
             envelope = np.exp(-0.5 * (widths / np.where(widths < 0, self.attack, 2 - self.attack)) ** 2)
+            if self.damped:
+                age = (widths + 1 + self.attack).clip(0)
+                envelope = np.minimum(age / self.attack, 1) * np.exp(-0.7 * age)
             phase = 2 * np.pi * np.cumsum(pitch_hz * (1 - self.glide * np.tanh(widths / 2))) / ANALYSIS_RATE_HZ
             sound += level * envelope * (np.sin(phase) + self.overtone * np.sin(2.3 * phase) + self.noise)
         return sound
