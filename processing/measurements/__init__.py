@@ -10,6 +10,7 @@ import numpy as np
 
 from processing.annotations import Segmentation
 from processing.dsp.arrays import Float64
+from processing.dsp.statistics import percentiles
 from processing.preprocessing.normalization import analysis_trace
 from processing.recording import Recording
 from processing.rhythm import Rhythm
@@ -118,7 +119,7 @@ def _measurement(
     known = np.flatnonzero(np.isfinite(values + from_s + to_s))
     if len(known) < FEWEST_BEATS:
         return None
-    low, median, high = np.percentile(values[known], (25, 50, 75)).tolist()
+    low, median, high = map(float, percentiles(values[known], 25, 50, 75))
     typical = known[np.abs(values[known] - median).argmin()]
     return Measurement(median, (low, high), len(known), (float(from_s[typical]), float(to_s[typical])), normal)
 

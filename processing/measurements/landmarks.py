@@ -4,17 +4,19 @@ A segmenter's edges are generous, and one beat's envelope is noisy. So the beats
 landmarks are read from the median, and each beat gets them at its own shift.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
 
 from processing.dsp.arrays import Float32, Float64, Indices
-from processing.dsp.smoothing import moving_average
+from processing.dsp.statistics import median, percentiles
 from processing.recording import Trace
 from processing.transforms.pixels import excerpt
 
-FRAME_RATE_HZ, FRAMES = 1000, 1024  # so one frame is 1 ms
+FRAME_RATE_HZ, FRAMES = 1000, 512  # so one frame is 1 ms
 # Below 40 Hz, chest-wall movement precedes valve closure and blurs the onset.
 SOUND_BAND_HZ, MURMUR_BAND_HZ = (40.0, 400.0), (90.0, 600.0)
 SOUND_SMOOTHING_MS, MURMUR_SMOOTHING_MS = 9, 51
@@ -41,44 +43,54 @@ def sound_landmarks(trace: Trace, starts_s: Float64, ends_s: Float64) -> Landmar
     """Locate S1, or S2, within its segmented edges (in seconds) in each beat of an analysis trace."""
     centres_s = (starts_s + ends_s) / 2
     envelopes = _envelopes(trace, centres_s, SOUND_BAND_HZ, SOUND_SMOOTHING_MS)
-    half = round(min(1000 * float(np.median(ends_s - starts_s)), LONGEST_SOUND_MS) / 2) + MARGIN_MS
+    half = round(min(1000 * float(median(ends_s - starts_s)), LONGEST_SOUND_MS) / 2) + MARGIN_MS
     sound = slice(FRAMES // 2 - half, FRAMES // 2 + half + 1)
     shifts = align(envelopes, sound)
-    aligned = np.take_along_axis(envelopes, (np.arange(FRAMES) + shifts[:, None]) % FRAMES, axis=1)
-    median = np.median(aligned, axis=0)
-    peak = sound.start + int(median[sound].argmax())
+    # From here on, frames count from `origin`.
+    origin, length = sound.start - ONSET_REACH_MS, ONSET_REACH_MS + 2 * half + 1 + COMPONENTS_MS
+    aligned = sliding_window_view(envelopes, length, axis=1)[np.arange(len(shifts)), origin + shifts]
+    usual, sound = median(aligned, axis=0), slice(sound.start - origin, sound.stop - origin)
+    peak = sound.start + int(usual[sound].argmax())
     inner = np.arange(sound.start, peak + 1)
-    summits = (median[inner] >= median[inner + 1]) & (median[inner] > median[inner - 1])
-    first = int(np.append(inner[summits & (median[inner] >= FIRST_PEAK_SHARE * median[peak])], peak)[0])
+    summits = (usual[inner] >= usual[inner + 1]) & (usual[inner] > usual[inner - 1])
+    first = int(np.append(inner[summits & (usual[inner] >= FIRST_PEAK_SHARE * usual[peak])], peak)[0])
     # An ejection click or a snap may be louder than the sound, and lie within its edges.
-    peak = first + int(median[first : first + COMPONENTS_MS].argmax())
-    origins_s = centres_s + (shifts - FRAMES // 2) / FRAME_RATE_HZ
-    onsets_s, firsts_s, peaks_s = (origins_s + at / FRAME_RATE_HZ for at in (_onset(median, first), first, peak))
+    peak = first + int(usual[first : first + COMPONENTS_MS].argmax())
+    origins_s = centres_s + (origin + shifts - FRAMES // 2) / FRAME_RATE_HZ
+    onsets_s, firsts_s, peaks_s = (origins_s + at / FRAME_RATE_HZ for at in (_onset(usual, first), first, peak))
     return Landmarks(onsets_s, firsts_s, peaks_s, 20 * np.log10(aligned[:, sound].max(axis=1), dtype=np.float64))
 
 
 def murmur_peaks(trace: Trace, s1_s: Float64, s2_s: Float64, usual: float) -> Float64:
     """Return each beat's peak of a systolic murmur, from 0 at `s1_s` to 1 at `s2_s`. Their median is `usual`."""
-    middles_s = (s1_s + s2_s) / 2
-    envelopes = _envelopes(trace, middles_s, MURMUR_BAND_HZ, MURMUR_SMOOTHING_MS)
+    envelopes = _envelopes(trace, s1_s + usual * (s2_s - s1_s), MURMUR_BAND_HZ, MURMUR_SMOOTHING_MS)
     shares = usual + np.linspace(-MURMUR_REACH, MURMUR_REACH, 61)
-    frames = np.rint(FRAMES // 2 + FRAME_RATE_HZ * np.outer(s2_s - s1_s, shares - 0.5)).astype(np.intp)
+    frames = np.rint(FRAMES // 2 + FRAME_RATE_HZ * np.outer(s2_s - s1_s, shares - usual)).astype(np.intp)
     own = shares[np.take_along_axis(envelopes, frames.clip(0, FRAMES - 1), axis=1).argmax(axis=1)]
-    return np.asarray(np.clip(own - np.median(own) + usual, *MURMUR_LIMITS))
+    return np.asarray(np.clip(own - median(own) + usual, *MURMUR_LIMITS))
 
 
 def _envelopes(trace: Trace, centres_s: Float64, band_hz: tuple[float, float], smoothing_ms: int) -> Float32:
     """Shape (beats, `FRAMES`), with each centre on the middle frame."""
     length = round(FRAMES * trace.rate_hz / FRAME_RATE_HZ)
     firsts = np.rint(centres_s * trace.rate_hz).astype(np.intp) - length // 2
-    pieces = np.array([excerpt(trace, first, first + length) for first in firsts])
-    pieces *= np.minimum(10 * (1 - np.abs(np.linspace(-1, 1, length, dtype=np.float32))), 1)
-    hz = np.maximum(np.fft.rfftfreq(length, 1 / trace.rate_hz)[:FRAMES], 1)
+    fade, gain, smoothing = _filters(length, band_hz, smoothing_ms)
+    pieces = np.array([excerpt(trace, first, first + length) for first in firsts.tolist()])
+    amplitude = np.abs(fft.ifft(fft.rfft(pieces * fade)[:, :FRAMES] * gain))
+    smooth: Float32 = np.maximum(fft.irfft(fft.rfft(amplitude) * smoothing), np.float32(1e-9))
+    return smooth
+
+
+@lru_cache(maxsize=4)
+def _filters(length: int, band_hz: tuple[float, float], smoothing_ms: int) -> tuple[Float32, ...]:
+    """The fade of a piece's ends, and the responses of the band-pass and of the Hann window that smooths."""
+    fade = np.minimum(10 * (1 - np.abs(np.linspace(-1, 1, length))), 1)
+    hz = np.maximum(np.arange(FRAMES) * FRAME_RATE_HZ / FRAMES, 1)
     # Second-order slopes: a steeper filter would ring ahead of the sound.
     gain = 1 / np.sqrt((1 + (band_hz[0] / hz) ** 4) * (1 + (hz / band_hz[1]) ** 4))
-    amplitude = np.abs(np.fft.ifft(np.fft.rfft(pieces)[:, :FRAMES] * gain.astype(np.float32)))
-    smooth: Float32 = moving_average(amplitude.T, np.hanning(smoothing_ms + 2)).T + np.float32(1e-9)
-    return smooth
+    window = np.hanning(smoothing_ms + 2)
+    smoothing = fft.rfft(np.roll(np.pad(window / window.sum(), (0, FRAMES - len(window))), -(len(window) // 2))).real
+    return tuple(each.astype(np.float32) for each in (fade, gain, smoothing))
 
 
 def align(envelopes: Float32, sound: slice) -> Indices:
@@ -87,15 +99,18 @@ def align(envelopes: Float32, sound: slice) -> Indices:
     shifted = sliding_window_view(reach, sound.stop - sound.start, axis=1)
     best = np.full(len(envelopes), MOST_SHIFT_MS)
     for _ in range(2):
-        median = np.median(shifted[np.arange(len(best)), best], axis=0)
-        best = (shifted @ (median - median.mean())).argmax(axis=1)
+        usual = median(shifted[np.arange(len(best)), best], axis=0)
+        # Each row of this holds the median at one shift, so that one matrix product tries them all.
+        padded = np.zeros(len(usual) + 4 * MOST_SHIFT_MS, np.float32)
+        padded[2 * MOST_SHIFT_MS : -2 * MOST_SHIFT_MS] = usual - usual.mean()
+        best = (reach @ sliding_window_view(padded, reach.shape[1])[::-1].copy().T).argmax(axis=1)
     return np.asarray(best - MOST_SHIFT_MS)
 
 
 def _onset(envelope: Float32, peak: int) -> float:
     """In frames. The level before the sound is that of silence, or of the murmur that runs into it."""
     before = envelope[peak - ONSET_REACH_MS : peak + 1][::-1]
-    floor = np.percentile(before, 20)
+    (floor,) = percentiles(before, 20)
     if before[0] < LEAST_RISE * floor:
         return np.nan
     return float(peak - np.argmax(before <= floor + ONSET_SHARE * (before[0] - floor)))

@@ -1,6 +1,9 @@
 """Finding and removing mains hum."""
 
+from functools import lru_cache
+
 import numpy as np
+from scipy import fft
 
 from processing.dsp.smoothing import moving_average
 from processing.recording import Samples, Trace
@@ -28,9 +31,9 @@ def find_hum(trace: Trace) -> float | None:
         return None
     length = min(len(trace.samples), round(PIECE_S * trace.rate_hz))
     starts = np.linspace(0, len(trace.samples) - length, min(MOST_PIECES, len(trace.samples) // length)).astype(int)
-    pieces = np.stack([trace.samples[start : start + length] for start in starts]) * np.hanning(length).astype("f")
+    pieces = np.stack([trace.samples[start : start + length] for start in starts]) * _taper(length)
     size = 2 ** (length.bit_length() + 1)
-    power, bin_hz = (np.abs(np.fft.rfft(pieces, size)) ** 2).mean(axis=0), trace.rate_hz / size
+    power, bin_hz = (np.abs(fft.rfft(pieces, size)) ** 2).mean(axis=0), trace.rate_hz / size
 
     candidates_hz = np.add.outer(MAINS_HZ, np.arange(-TOLERANCE_HZ, TOLERANCE_HZ, 0.01)).ravel()
     bins = np.round(np.outer(candidates_hz, np.arange(1, HARMONICS + 1)) / bin_hz).astype(int)
@@ -42,6 +45,11 @@ def find_hum(trace: Trace) -> float | None:
     neighbours = power.take(bins[best][..., None] + np.concatenate((-offsets, offsets)), mode="clip").max(axis=2)
     prominence = (power.take(bins[best], mode="clip") / (neighbours + 1e-9 * power.max() + 1e-30)).max(axis=1)
     return float(candidates_hz[best[prominence.argmax()]]) if prominence.max() >= LEAST_PROMINENCE else None
+
+
+@lru_cache(maxsize=1)
+def _taper(length: int) -> Samples:
+    return np.hanning(length).astype(np.float32)
 
 
 def remove_hum(trace: Trace, mains_hz: float) -> Samples:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import soxr
 
+from processing.dsp.statistics import percentiles
 from processing.preprocessing.hum import find_hum, remove_hum
 from processing.recording import Recording, Samples, Trace
 
@@ -27,7 +28,7 @@ def peak_level(samples: Samples) -> float:
     if not len(samples):
         return 0.0
     sparse = np.abs(samples[:: 1 + len(samples) // MOST_LEVEL_SAMPLES])
-    return float(np.percentile(sparse, PEAK_PERCENTILE)) or float(np.abs(samples).max())
+    return float(percentiles(sparse, PEAK_PERCENTILE)[0]) or float(np.abs(samples).max())
 
 
 @dataclass(frozen=True, eq=False)

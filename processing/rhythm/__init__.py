@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.annotations import Interval, Segmentation, State
+from processing.dsp.statistics import median, percentiles
 from processing.recording import Samples, Trace
 from processing.rhythm.classification import RhythmFinding, rhythm_of
 
@@ -75,7 +76,9 @@ def measure_rhythm(segmentation: Segmentation) -> Rhythm:
     periods_s = np.array([cycle.end_s - cycle.start_s for cycle in cycles])
     rate_bpm = 60 / float(periods_s.mean()) if len(cycles) >= FEWEST_CYCLES_FOR_RATE else None
     lengths_s = {state: [row.end_s - row.start_s for row in intervals if row.state == state] for state in PHASES}
-    phases_ms = {state: (1000 * float(np.median(each)) or None) if each else None for state, each in lengths_s.items()}
+    phases_ms = {
+        state: (1000 * float(median(np.array(each))) or None) if each else None for state, each in lengths_s.items()
+    }
     finding, early_s = rhythm_of(segmentation)
     return Rhythm(cycles, rate_bpm, _regularity(cycles, periods_s), phases_ms, finding, early_s)
 
@@ -97,11 +100,11 @@ def _regularity(cycles: Sequence[Cycle], periods_s: NDArray[np.float64]) -> Regu
     consecutive = [first.end_s == second.start_s for first, second in pairwise(cycles)]
     if sum(consecutive) < FEWEST_STEPS_FOR_REGULARITY:
         return None
-    typical_s = np.median(periods_s)
+    typical_s = median(periods_s)
     abrupt = np.abs(np.diff(periods_s))[consecutive] > ABRUPT_STEP * typical_s
     if abrupt.mean() >= IRREGULAR_SHARE:
         return "irregular"
-    spread_s = np.ptp(np.percentile(periods_s, (10, 90)))
+    spread_s = np.ptp(percentiles(periods_s, 10, 90))
     return "varying" if abrupt.any() or spread_s > VARYING_SPREAD * typical_s else "regular"
 
 

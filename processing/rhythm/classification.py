@@ -1,5 +1,6 @@
 """Name the rhythm from the intervals between beats."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from processing.annotations import LONGEST_DIASTOLE_S, Segmentation, Sound, State
 from processing.dsp.arrays import Float64
+from processing.dsp.statistics import median, percentiles
 
 RhythmFinding = Literal["regular", "sinus-arrhythmia", "early-beats", "irregular", "unknown"]
 
@@ -54,14 +56,14 @@ def beat_runs(segmentation: Segmentation) -> list[Float64]:
 
     An S1 without its S2 counts, since an early beat may not open the aortic valve.
     """
-    gaps_s = np.array([(each.start_s + each.end_s) / 2 for each in segmentation.unreadable])
+    gaps_s = [(each.start_s + each.end_s) / 2 for each in segmentation.unreadable]
     runs: list[list[float]] = [[]]
     previous: Sound | None = None
     for sound in segmentation.sounds:
         if previous and (
             previous.state == sound.state == State.S2
             or sound.start_s - previous.end_s > LONGEST_DIASTOLE_S
-            or np.searchsorted(gaps_s, previous.centre_s) != np.searchsorted(gaps_s, sound.centre_s)
+            or (gaps_s and bisect_left(gaps_s, previous.centre_s) != bisect_left(gaps_s, sound.centre_s))
         ):
             runs.append([])
         if sound.state == State.S1:
@@ -89,19 +91,20 @@ def classify_rhythm(runs: Sequence[Float64]) -> RhythmClass:
     early = (intervals_s < EARLY_RATIO * before_s) & (after_s > PAUSE_RATIO * intervals_s)
     # Between two long pauses an ordinary interval only looks early.
     pause = np.append(False, early[:-1])
-    long = ~pause & (intervals_s > LONG_RATIO * np.nanmedian(intervals_s))
+    long = ~pause & (intervals_s > LONG_RATIO * median(intervals_s[np.isfinite(intervals_s)]))
     ordinary_s = np.where(early | pause | long, np.nan, intervals_s)
-    abrupt = np.percentile(steps, 75) > ABRUPT_STEP
+    usual_step, large_step = percentiles(steps, 50, 75)
+    abrupt = large_step > ABRUPT_STEP
     with_early = RhythmClass("early-beats", tuple(ends_s[early].tolist()))
 
-    if np.median(steps) > DOUBTFUL_STEP:
+    if usual_step > DOUBTFUL_STEP:
         ordinary_steps = _steps(ordinary_s, 1)
         steady_between = len(ordinary_steps) >= 3 and np.percentile(ordinary_steps, 65) < REPEATED_STEP
         if early.any() and _fixed_coupling(intervals_s[early]) and (steady_between or _repeats(intervals_s)):
             return with_early
         if not abrupt and _follows_breathing(ends_s, intervals_s):
             return RhythmClass("sinus-arrhythmia")
-        if np.median(steps) > IRREGULAR_STEP:
+        if usual_step > IRREGULAR_STEP:
             enough = len(steps) >= FEWEST_STEPS_FOR_IRREGULAR
             random = not _repeats(intervals_s) and _serial_correlation(intervals_s) < MOST_RANDOM_CORRELATION
             return RhythmClass("irregular" if enough and random else "unknown")
@@ -109,7 +112,7 @@ def classify_rhythm(runs: Sequence[Float64]) -> RhythmClass:
         return with_early
     if abrupt or long.sum() > MOST_LONG_SHARE * len(steps):
         return RhythmClass("unknown")
-    low_s, typical_s, high_s = np.nanpercentile(ordinary_s, (10, 50, 90))
+    low_s, typical_s, high_s = percentiles(ordinary_s[np.isfinite(ordinary_s)], 10, 50, 90)
     return RhythmClass("sinus-arrhythmia" if high_s - low_s > SINUS_SPREAD * typical_s else "regular")
 
 

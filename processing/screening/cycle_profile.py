@@ -1,11 +1,14 @@
 """The median cardiac cycle as power envelopes in five bands, fine enough in time to tell a click from a murmur."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, ndimage
 
 from processing.dsp.arrays import Array, Float32, Float64, Indices
+from processing.dsp.statistics import median, percentiles
 from processing.preprocessing.normalization import ANALYSIS_RATE_HZ
 from processing.recording import Samples
 
@@ -65,7 +68,7 @@ def cycle_profile(samples: Samples, beats: Float64) -> CycleProfile:
     """
     first = max(int((beats[0, 0] - MARGIN_S) * FRAME_RATE_HZ), 0)
     envelopes = _band_envelopes(samples[first * HOP : int((beats[-1, 2] + MARGIN_S) * ANALYSIS_RATE_HZ)])
-    quiet, loud = np.percentile(envelopes[SOUND_BANDS, ::3], (20, 98), axis=1)
+    quiet, loud = percentiles(envelopes[SOUND_BANDS, ::3], 20, 98)
     weights = (1 / (quiet + 1e-3 * loud.max())).astype(np.float32)
     amplitude = np.sqrt(weights @ envelopes[SOUND_BANDS])
     marks = np.rint(beats * FRAME_RATE_HZ).astype(np.intp) - first
@@ -77,7 +80,7 @@ def cycle_profile(samples: Samples, beats: Float64) -> CycleProfile:
     to_s1, to_s2 = _first_peak(curve, 0), _first_peak(curve, systole.shape[1])
     s2 = int(np.clip(systole.shape[1] + to_s2 - to_s1, 1, len(curve) - 1))
     beats_s = (first + marks + (to_s1, to_s2, to_s1) + 0.5) / FRAME_RATE_HZ
-    background = np.percentile(smoothed(power, 7), QUIET_PERCENTILE, axis=1).astype(np.float32)
+    background = percentiles(smoothed(power, 7), QUIET_PERCENTILE)[0]
     return CycleProfile(
         np.roll(power, -to_s1, axis=1), s2, beats_s, envelopes, (first + 0.5) / FRAME_RATE_HZ, background
     )
@@ -99,7 +102,7 @@ def around(cycle: Array, frames: int) -> Array:
 
 def smoothed(cycle: Array, frames: int) -> Array:
     """A moving average that wraps round the cycle."""
-    return np.asarray(around(cycle, frames).mean(axis=-1))
+    return np.asarray(ndimage.correlate1d(cycle, np.full(frames, 1 / frames), mode="wrap"))
 
 
 def _band_envelopes(samples: Samples) -> Float32:
@@ -107,17 +110,27 @@ def _band_envelopes(samples: Samples) -> Float32:
     frames = len(samples) // HOP + 32
     step = 1 << max(frames.bit_length() - 3, 0)
     frames = -(-frames // step) * step
-    spectrum = np.fft.rfft(samples, frames * HOP)
+    spectrum = fft.rfft(samples.astype(np.float32, copy=False), frames * HOP)
     envelopes = np.empty((len(BANDS_HZ), frames), np.float32)
-    for envelope, (low_hz, high_hz) in zip(envelopes, BANDS_HZ, strict=True):
+    for envelope, gain in zip(envelopes, _band_gains(frames), strict=True):
+        # Each row holds the real and imaginary parts of one frame's samples.
+        parts = fft.ifft(spectrum[: len(gain)] * gain).view(np.float32).reshape(frames, -1)
+        envelope[:] = np.square(parts, out=parts) @ np.full(parts.shape[1], 2 / parts.shape[1], np.float32)
+    envelopes[:, 1:-1] = (envelopes[:, :-2] + envelopes[:, 1:-1] + envelopes[:, 2:]) / 3
+    return envelopes + np.float32(1e-12)
+
+
+@lru_cache(maxsize=8)
+def _band_gains(frames: int) -> list[Float32]:
+    """Each band's filter, as long as the spectrum that it needs."""
+    gains = []
+    for low_hz, high_hz in BANDS_HZ:
         each = 1 if high_hz < 150 else 2 if high_hz < 300 else 4
         hz = np.maximum(np.arange(each * frames, dtype=np.float32) * np.float32(FRAME_RATE_HZ / frames), 1)
         # Gentle slopes, because a steep band edge rings, and its ringing would recur in every beat.
         gain = np.exp(-0.35 * np.minimum(np.square(np.square(low_hz / hz)) + np.square(np.square(hz / high_hz)), 80))
-        analytic = np.fft.ifft(spectrum[: each * frames] * gain) * np.float32(each / HOP)
-        envelope[:] = (analytic.real**2 + analytic.imag**2).reshape(frames, each) @ np.full(each, 1 / each, np.float32)
-    envelopes[:, 1:-1] = (envelopes[:, :-2] + envelopes[:, 1:-1] + envelopes[:, 2:]) / 3
-    return envelopes + np.float32(1e-12)
+        gains.append(gain * np.float32(each / HOP))
+    return gains
 
 
 def _aligned(amplitude: Float32, marks: Indices) -> Indices:
@@ -140,10 +153,10 @@ def _median_phase(envelopes: Float32, edges: Indices, phase: int) -> Float32:
     from_start = frames < TIMED_FROM_START[phase] * usual
     own = np.where(from_start, frames, lengths - usual + frames)
     # A short beat counts only where the sound at its other end is still far off.
-    clear = np.where(from_start, own < lengths - 0.25 * usual, own > 0.4 * usual) | (lengths >= np.median(lengths))
+    clear = np.where(from_start, own < lengths - 0.25 * usual, own > 0.4 * usual) | (lengths >= median(lengths[:, 0]))
     ranked = np.sort(np.where(clear, envelopes.take(edges[:, :1] + own, axis=1, mode="clip"), np.inf), axis=1)
-    median: Float32 = ranked[:, (clear.sum(axis=0) - 1) // 2, frames]
-    return median
+    middle: Float32 = ranked[:, (clear.sum(axis=0) - 1) // 2, frames]
+    return middle
 
 
 def _first_peak(curve: Float32, mark: int) -> int:

@@ -1,5 +1,6 @@
 """`precordium analyze`: the findings of files and folders, as files."""
 
+import gc
 import signal
 import sys
 import time
@@ -73,6 +74,7 @@ def _work_through(tasks: Sequence[Task], out: Path, workers: int) -> tuple[list[
     """
     finished: dict[int, tuple[Task, TaskResult]] = {}
     due_s = time.monotonic() + TABLES_EVERY_S
+    gc.freeze()  # the imported modules would be searched for cycles again and again
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with progress_bar("Analysing") as progress:
@@ -87,6 +89,7 @@ def _work_through(tasks: Sequence[Task], out: Path, workers: int) -> tuple[list[
         pass
     finally:
         signal.signal(signal.SIGTERM, before)
+        gc.unfreeze()
     held_open = write_tables(out, [finished[each] for each in sorted(finished)])
     return [outcome for _, outcome in finished.values()], held_open
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from processing.annotations import Segmentation, State
 from processing.dsp.arrays import Float32
+from processing.dsp.statistics import median
 from processing.preprocessing.normalization import ANALYSIS_RATE_HZ
 from processing.recording import Samples
 from processing.rhythm import measure_rhythm
@@ -46,7 +47,7 @@ def moment_times(beats: Beats, moments: NDArray[np.float64]) -> NDArray[np.float
     """
     systolic = np.minimum(moments, SYSTOLIC_MOMENTS) / SYSTOLIC_MOMENTS
     systole_s, diastole_s = np.diff(beats).T[:, :, None]
-    usual_s = np.median(diastole_s)
+    usual_s = median(diastole_s[:, 0])
     after_s2_s = usual_s * np.maximum(moments - SYSTOLIC_MOMENTS, 0) / DIASTOLIC_MOMENTS
     early_s, late_s = (share * np.minimum(diastole_s, usual_s) for share in UNSTRETCHED)
     stretched = np.clip((after_s2_s - early_s) / (usual_s - early_s - late_s), 0, 1)

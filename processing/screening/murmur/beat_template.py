@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.dsp.arrays import Float32
+from processing.dsp.statistics import median
 from processing.screening.murmur.beat_alignment import MOMENTS, Beats
 from processing.segmentation.neural.features import CENTRES_HZ
 
@@ -12,7 +13,7 @@ MURMUR_BANDS = (CENTRES_HZ > 70) & (CENTRES_HZ < 650)
 # Nothing counts that lies 75 dB under the sound as a whole, so an empty band and a file's rounding look alike.
 FLOOR_SHARE = 3e-8
 QUIET_MOMENTS = MOMENTS // 5
-# A beat this much noisier than another has 1/e of its say in `Portrait.clean`.
+# A beat this much noisier than another has 1/e of its say in `BeatTemplate.clean`.
 NOISIER_DB = 1.5
 
 
@@ -35,18 +36,18 @@ class BeatTemplate:
 
 
 def beat_template(power: Float32, beats: Beats) -> BeatTemplate:
-    whole = np.median(power.sum(axis=2).mean(axis=1)) + np.float32(1e-20)
+    whole = median(power.reshape(len(power), -1).sum(axis=1) / MOMENTS) + np.float32(1e-20)
     levels = 10 * np.log10(power / whole + np.float32(FLOOR_SHARE))
     third = len(levels) // 3
     ranked = np.sort(levels, axis=0)
     thirds = ranked[: third or 1], ranked[third : len(ranked) - third], ranked[-(third or 1) :]
     low, middle, high = (each.mean(axis=0) for each in thirds)
-    noise_db = levels[:, :, MURMUR_BANDS].mean(axis=(1, 2))
+    noise_db = (levels @ MURMUR_BANDS.astype(np.float32)).mean(axis=1) / np.float32(MURMUR_BANDS.sum())
     # The quietest third count alike, so that one beat in a dropout cannot stand for all.
     say = np.exp(-np.maximum(noise_db - np.sort(noise_db)[third], 0) / NOISIER_DB)
-    clean = np.tensordot(say / say.sum(), levels, axes=1)
+    clean = (say / say.sum() @ levels.reshape(len(say), -1)).reshape(MOMENTS, -1)
     quiet = np.sort(middle, axis=0)[:QUIET_MOMENTS].mean(axis=0)
-    systole_s, diastole_s = np.median(np.diff(beats), axis=0).tolist()
+    systole_s, diastole_s = median(np.diff(beats), axis=0).tolist()
     return BeatTemplate(
         low - quiet, middle - quiet, high - quiet, clean - quiet, quiet, len(beats), systole_s, diastole_s
     )

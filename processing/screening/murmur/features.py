@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from processing.annotations import FramePredictions, Segmentation
 from processing.dsp.arrays import Float32
 from processing.dsp.smoothing import moving_average
+from processing.dsp.statistics import median, percentiles
 from processing.progress import Progress, no_progress, part
 from processing.recording import Recording
 from processing.screening.cycle_profile import CycleProfile, cycle_profile
@@ -70,7 +71,7 @@ def _level_range_db(samples: Float32, rate_hz: float) -> float:
     """From the 25th to the 90th percentile of the power over 100 ms."""
     block = round(0.02 * rate_hz)
     power = np.square(samples[: len(samples) // block * block] - samples.mean()).reshape(-1, block).mean(axis=1)
-    quiet, loud = np.percentile(moving_average(power, 5), (25, 90)) + 1e-20
+    quiet, loud = percentiles(moving_average(power, 5) + 1e-20, 25, 90)
     return float(10 * np.log10(loud / quiet))
 
 
@@ -87,7 +88,7 @@ def stretch_features(recording: Recording, predictions: FramePredictions, beats:
     return MurmurFeatures(
         beats,
         template,
-        noise_db=10 * np.log10(np.median(power[:, :, MURMUR_BANDS].sum(axis=2), axis=1) + np.float32(1e-20)),
+        noise_db=10 * np.log10(median(power @ MURMUR_BANDS.astype(np.float32)) + np.float32(1e-20)),
         diastolic_db=float(sustained(template.low)[INTERIORS["diastolic"]][: 1 - MURMUR_MOMENTS].max()),
         headroom_db=float(template.middle[:, SOFT_BANDS].max(axis=0).mean()),
         systolic_frames=log_odds(sliding_window_view(in_systole, MURMUR_MOMENTS).mean(axis=1).max()),

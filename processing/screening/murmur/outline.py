@@ -7,6 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from processing.dsp.arrays import Array
+from processing.dsp.smoothing import moving_average
+from processing.dsp.statistics import median
 from processing.screening.cycle_profile import FRAME_RATE_HZ, CycleProfile, decibels, frames_in, smoothed
 from processing.screening.extra_sounds import KINDS, REACH_S, ExtraSoundCandidate, frame_of
 from processing.screening.murmur.result import SpanPhase
@@ -50,16 +52,17 @@ def murmur_outlines(
     """Measure what recurs in systole and in diastole, whether or not it amounts to a murmur."""
     power = _without(profile, extra_sounds)
     curves = MIXES @ power
+    smooth_curves = smoothed(curves, 5)
     background = MIXES @ profile.background
     floors = background + BAND_FLOOR * (MIXES @ profile.loudest) + OVERALL_FLOOR * profile.loudest.sum()
     result: dict[SpanPhase, MurmurOutline] = {}
     phases: dict[SpanPhase, tuple[int, int]] = {"systolic": (0, profile.s2), "diastolic": (profile.s2, profile.frames)}
     for phase, (start, stop) in phases.items():
         gaps = [_gap(curve + floor, phase, start, stop) for curve, floor in zip(curves, floors, strict=True)]
-        levels = np.array([_sustained(each[gap]) for each, gap in zip(smoothed(curves, 5), gaps, strict=True)])
+        levels = np.array([_sustained(each[gap]) for each, gap in zip(smooth_curves, gaps, strict=True)])
         row = int((levels / floors).argmax())
         gap = gaps[row]
-        own = np.convolve(np.pad(curves[row, gap], 3, mode="reflect"), np.ones(7) / 7, "valid")
+        own = moving_average(curves[row, gap].astype(float), 7, ends="reflect")
         # Where the quietest part of the cycle is itself murmur, little is taken off.
         amplitude = np.sqrt(np.maximum(own - min(background[row], own.max() / 2), 0))
         result[phase] = MurmurOutline(
@@ -97,7 +100,7 @@ def _gap(curve: Array, phase: SpanPhase, start: int, stop: int) -> Array:
     # A later component that rivals the first belongs to the sound.
     later = levels[: frames_in(WIDEST_SPLIT_S) + 1]
     beyond = levels[len(later) + FLANK_FRAMES : len(later) + 4 * FLANK_FRAMES]
-    if len(beyond) and (own := np.flatnonzero(later > max(later.max() - 10, np.median(beyond) + 10))).size:
+    if len(beyond) and (own := np.flatnonzero(later > max(later.max() - 10, median(beyond) + 10))).size:
         least = max(least, int(own[-1]))
     first = min(_flank(levels, least, max(most, least + 8)), int(0.45 * (stop - start)))
     last = min(_flank(levels[::-1], *map(frames_in, BEFORE_SOUND_S[phase])), int(0.3 * (stop - start)))

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
 
 from processing.annotations import Sound, State
 from processing.dsp.smoothing import moving_average
@@ -17,7 +18,7 @@ REACH = 11
 def candidates(probability: Frames, state: State) -> list[Sound]:
     """One sound for each peak in the probability of `state`, reaching to where it has halved."""
     broad = moving_average(moving_average(probability, 7), 5)
-    highest = sliding_window_view(np.pad(broad, APART), 2 * APART + 1).max(axis=1)
+    highest = ndimage.maximum_filter1d(broad, 2 * APART + 1)
     peaks = np.flatnonzero((broad == highest) & (broad > FAINTEST) & (np.diff(broad, prepend=0) > 0))
     around = sliding_window_view(np.pad(probability, REACH), 2 * REACH + 1)[peaks]
     heights = np.sort(around[:, REACH - 3 : REACH + 4], axis=1)[:, -3:].mean(axis=1)

@@ -15,6 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from processing.annotations import LONGEST_DIASTOLE_S, Sound, State
+from processing.dsp.statistics import median
 from processing.progress import Progress, part
 
 # Between the centres of neighbouring sounds, wide enough for 30 to 240 beats a minute.
@@ -70,6 +71,8 @@ def _log_odds(sound: Sound) -> float:
 
 def _clear_of(candidates: Sequence[Sound], fixed: Sequence[Sound]) -> list[Sound]:
     """The candidates that are not one of the fixed sounds, trimmed so as not to touch one."""
+    if not fixed:
+        return list(candidates)
     ordered = sorted(fixed, key=lambda sound: sound.start_s)
     starts_s = np.array([*(sound.start_s for sound in ordered), np.inf])
     reaches_s = np.maximum.accumulate([-np.inf, *(sound.end_s for sound in ordered)])
@@ -110,8 +113,8 @@ def _nearby_gaps(
     if len(gaps) < FEWEST_BEATS:
         return None
     nearby_s = sliding_window_view(np.pad(gaps[:, 1], NEIGHBOURING_BEATS // 2, mode="reflect"), NEIGHBOURING_BEATS)
-    medians_s = np.median(nearby_s, axis=1)
-    deviations_s = np.median(np.abs(nearby_s - medians_s[:, None]), axis=1)
+    medians_s = median(nearby_s)
+    deviations_s = median(np.abs(nearby_s - medians_s[:, None]))
     return np.array([np.interp(times_s, gaps[:, 0], values_s) for values_s in (medians_s, deviations_s)])
 
 

@@ -9,6 +9,7 @@ from scipy import ndimage
 
 from processing.annotations import Fault, Sound
 from processing.dsp.arrays import Float64
+from processing.dsp.statistics import percentiles
 from processing.preprocessing.normalization import AnalysisTrace
 from processing.recording import Recording, Samples, Trace
 
@@ -79,18 +80,18 @@ def _cornered(trace: Trace, centres_s: Float64) -> bool:
     bends = np.abs(np.diff(_around(trace, centres_s), 2))
     highest = ndimage.maximum_filter1d(bends, 2 * reach + 1)
     corners = (bends == highest) & (bends >= LEAST_CORNER * bends.max(axis=1, keepdims=True)) & (bends > 0)
-    sharp = 0
-    for row, marks in zip(bends, corners, strict=True):
-        at = np.flatnonzero(marks)
-        if len(at) >= FEWEST_CORNERS:
-            between = np.sort(row[at[0] : at[-1]])
-            sharp += np.sort(row[at])[len(at) // 2] > CORNER_CONTRAST * between[len(between) // 2]
+    counts, places = corners.sum(axis=1), np.arange(bends.shape[1])
+    first, last = corners.argmax(axis=1), len(places) - 1 - corners[:, ::-1].argmax(axis=1)
+    inside, rows = (places >= first[:, None]) & (places < last[:, None]), np.arange(len(bends))
+    at_corners = np.sort(np.where(corners, bends, np.inf))[rows, counts // 2]
+    between = np.sort(np.where(inside, bends, np.inf))[rows, (last - first) // 2]
+    sharp = np.count_nonzero((counts >= FEWEST_CORNERS) & (at_corners > CORNER_CONTRAST * between))
     return bool(sharp > OVERDRIVEN_SHARE * len(bends))
 
 
 def _gated(trace: Trace, centres_s: Float64) -> bool:
     """Judged around the beats, since a recording may start, pause or end in silence."""
     block = round(BLOCK_S * trace.rate_hz)
-    samples = np.concatenate([trace.between(at_s - GAP_REACH_S, at_s + GAP_REACH_S) for at_s in centres_s])
-    quiet, loud = np.percentile(samples[: len(samples) // block * block].reshape(-1, block).var(axis=1), (20, 97))
+    samples = np.concatenate([trace.between(at_s - GAP_REACH_S, at_s + GAP_REACH_S) for at_s in centres_s.tolist()])
+    quiet, loud = percentiles(samples[: len(samples) // block * block].reshape(-1, block).var(axis=1), 20, 97)
     return bool(quiet < GATED_POWER * loud)

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft
 
 from processing.preprocessing.normalization import ANALYSIS_RATE_HZ
 from processing.progress import Progress, no_progress
@@ -28,7 +27,10 @@ BAND_FLOOR = 1e-3
 OVERALL_FLOOR = 1e-7
 BLOCK_FRAMES = 972
 
-_TAPER = np.hanning(WINDOW + 2)[1:-1].astype(np.float32)
+_TAPER = np.hanning(WINDOW + 2)[1:-1]
+# Removing the mean, tapering and the Fourier transform as one matrix: faster than an FFT for so short a window.
+_SPECTRA = np.fft.rfft((np.eye(WINDOW) - 1 / WINDOW) * _TAPER)
+_TRANSFORM = np.hstack((_SPECTRA.real, _SPECTRA.imag)).astype(np.float32)
 _BINS_HZ = np.fft.rfftfreq(WINDOW, 1 / ANALYSIS_RATE_HZ)
 
 
@@ -45,13 +47,12 @@ _BANK = filter_bank()
 def power_at(samples: Samples, centres: NDArray[np.intp], bank: NDArray[np.float32] = _BANK) -> Frames:
     """Band powers of the windows centred on these sample numbers. Only the span that they cover is read."""
     first, last = int(centres.min()) - WINDOW // 2, int(centres.max()) + WINDOW // 2
-    # Mirrored ends, because a step to zero would sound like a beat.
-    span = np.pad(samples[max(first, 0) : last], (max(-first, 0), max(last - len(samples), 0)), mode="reflect")
-    windows = sliding_window_view(span, WINDOW)[centres - WINDOW // 2 - first]
-    windows -= windows.mean(axis=1, keepdims=True)
-    windows *= _TAPER
-    spectrum = fft.rfft(windows)
-    return np.asarray((spectrum.real**2 + spectrum.imag**2) @ bank, np.float32)
+    span = samples[max(first, 0) : last]
+    if len(span) < last - first:
+        # Mirrored ends, because a step to zero would sound like a beat.
+        span = np.pad(span, (max(-first, 0), max(last - len(samples), 0)), mode="reflect")
+    parts = sliding_window_view(span, WINDOW)[centres - WINDOW // 2 - first] @ _TRANSFORM
+    return np.asarray(np.square(parts, out=parts) @ np.vstack((bank, bank)), np.float32)
 
 
 def whitened_power_at(sound: Whitened, centres: NDArray[np.intp], bank: NDArray[np.float32] = _BANK) -> Frames:
@@ -77,7 +78,7 @@ def band_power(samples: Samples, progress: Progress = no_progress) -> Frames:
 def network_input(power: Frames) -> Frames:
     """The network's input for one stretch: each band against its own level, and so blind to gain and device."""
     # A mean of fourth roots: neither a knock nor a silence moves it far.
-    level = np.sqrt(np.sqrt(power)).mean(axis=0) ** 4
+    level = (np.full(len(power), 1 / len(power), np.float32) @ np.sqrt(np.sqrt(power))) ** 4
     floor = OVERALL_FLOOR * level.sum() + 1e-20
     result: Frames = np.log((power + floor) / (level + floor) + BAND_FLOOR) / 2
     return result

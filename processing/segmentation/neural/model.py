@@ -6,6 +6,7 @@ import hashlib
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib import resources
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -28,9 +29,9 @@ OUTPUTS = 10
 OUTPUTS_OF_FORMAT = {1: 6, 2: OUTPUTS}
 FRAME_MULTIPLE = 4
 
-# The network reads stretches as long as the longest in training, and they overlap by half or more.
-STRETCH_FRAMES = 1024
-STEP_FRAMES = 512
+# The network reads equal stretches up to this long. On the tune group, a wider overlap costs time and gains nothing.
+STRETCH_FRAMES = 1536
+OVERLAP_FRAMES = 128
 
 
 @dataclass(frozen=True)
@@ -43,25 +44,26 @@ class SegmenterModel:
 
     def logits(self, features: Frames) -> Frames:
         """For one stretch of any length."""
-        padded = np.pad(features, ((0, -len(features) % FRAME_MULTIPLE), (0, 0)), mode="edge")
+        padded = features.take(np.arange(len(features) + -len(features) % FRAME_MULTIPLE), axis=0, mode="clip")
         logits: Frames = self.session.run(None, {"features": padded[None]})[0][0, : len(features)]
         return logits
 
     def probabilities(self, power: Frames, progress: Progress) -> Frames:
         """Shape (frames, `OUTPUTS`), from the band powers of a recording. Outputs that the model lacks are 0."""
         frames = len(power)
-        length = min(frames, STRETCH_FRAMES)
-        total, weight = np.zeros((frames, OUTPUTS), np.float32), np.zeros((frames, 1), np.float32)
+        stretches = max(ceil((frames - OVERLAP_FRAMES) / (STRETCH_FRAMES - OVERLAP_FRAMES)), min(frames, 1))
+        length = ceil((frames - OVERLAP_FRAMES) / max(stretches, 1)) + OVERLAP_FRAMES
+        # Time runs along the last axis while they are summed, which NumPy does several times faster.
+        total, weight = np.zeros((OUTPUTS, frames), np.float32), np.zeros(frames, np.float32)
         # A frame near the edge of a stretch has half the context, so it gets less weight.
-        taper = np.hanning(length + 2)[1:-1, None].astype(np.float32) + 1e-3
-        stretches = -(-(frames - length) // STEP_FRAMES) + 1 if frames else 0
+        taper = np.minimum(np.arange(1, length + 1, dtype=np.float32), np.arange(length, 0, -1, dtype=np.float32)) ** 2
         for done, start in enumerate(np.linspace(0, frames - length, stretches).astype(int)):
             progress(done / stretches)
-            logits = self.logits(network_input(power[start : start + length]))
-            total[start : start + length, : logits.shape[1]] += taper * _probabilities(logits)
+            logits = self.logits(network_input(power[start : start + length])).T.copy()
+            total[: len(logits), start : start + length] += taper * _probabilities(logits)
             weight[start : start + length] += taper
         total /= weight
-        return total
+        return total.T
 
 
 def model_bytes(path: Path | str | None = None) -> bytes:
@@ -113,6 +115,6 @@ def _not_a_model(name: str) -> InputError:
 
 def _probabilities(logits: Frames) -> Frames:
     odds = np.exp(np.clip(logits, -40, 40))
-    odds[:, :HEART] /= odds[:, :HEART].sum(axis=1, keepdims=True)
-    odds[:, HEART:] /= 1 + odds[:, HEART:]
+    odds[:HEART] /= odds[:HEART].sum(axis=0)
+    odds[HEART:] /= 1 + odds[HEART:]
     return odds

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from processing.annotations import Sound, State
 from processing.dsp.arrays import Float64, Indices
+from processing.dsp.statistics import median
 from processing.segmentation.neural.features import FRAME_RATE_HZ, Frames
 from processing.segmentation.neural.model import DIASTOLE, HEART, MURMUR, S1, S2, SYSTOLE
 
@@ -63,7 +64,7 @@ def weigh_order(
     systoles_s, diastoles_s = gaps_s[first[:-1] & ~first[1:]], gaps_s[~first[:-1] & first[1:]]
     if min(len(systoles_s), len(diastoles_s)) < FEWEST_BEATS:
         return Order(exchange=False, in_doubt=False)
-    timing = _timing(float(np.median(systoles_s)), float(np.median(diastoles_s)))
+    timing = _timing(float(median(systoles_s)), float(median(diastoles_s)))
     if qrs_onsets_s is not None and (ecg := _ecg(centres_s, first, qrs_onsets_s)):
         # Against plain timing, the ECG may be out of step with the sound.
         contradicted = ecg * timing <= -MOST_TIMING
@@ -98,14 +99,14 @@ def _timing(systole_s: float, diastole_s: float) -> float:
 def _steadiness(systoles_s: Float64, diastoles_s: Float64) -> float:
     if min(len(systoles_s), len(diastoles_s)) < STEADINESS_BEATS:
         return 0.0
-    named, rival = (np.median(np.abs(each - np.median(each))) + LEAST_DEVIATION_S for each in (systoles_s, diastoles_s))
+    named, rival = (median(np.abs(each - median(each))) + LEAST_DEVIATION_S for each in (systoles_s, diastoles_s))
     return STEADINESS_WEIGHT * math.log(rival / named)
 
 
 def _pitch(power: Frames, frames: Indices, first: NDArray[np.bool_]) -> float:
     levels = np.log(power[(frames[:, None] + (-1, 0, 1)).clip(0, len(power) - 1)].mean(axis=1) + 1e-20)
     tilts = levels[:, MIDDLE_BANDS].mean(axis=1) - levels[:, LOW_BANDS].mean(axis=1)
-    return PITCH_WEIGHT * float(np.median(tilts[~first]) - np.median(tilts[first]))
+    return PITCH_WEIGHT * float(median(tilts[~first]) - median(tilts[first]))
 
 
 def _diastolic_murmur(probabilities: Frames) -> float:

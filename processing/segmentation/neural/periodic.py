@@ -30,7 +30,7 @@ def averaged_cycles(power: Frames) -> Frames | None:
     frames = np.arange(len(power))
     back = np.minimum(frames // period, np.maximum(count // 2, count - 1 - (len(power) - 1 - frames) // period))
     sources = np.round(frames + (np.arange(count)[:, None] - back) * period).astype(int).clip(0, len(power) - 1)
-    median = np.sort(power[sources], axis=0)[count // 2]
+    median = np.sort(power.take(sources, axis=0), axis=0)[count // 2]
 
     own, usual = features[:, bands], network_input(median)[:, bands]
     usual = usual - usual.mean(axis=0)
@@ -47,11 +47,12 @@ def _period(features: Frames) -> tuple[float, Indices] | None:
     longest = min(round(PERIODS_S[1] * FRAME_RATE_HZ), length // FEWEST_CYCLES)
     if longest <= shortest:
         return None
-    size = fft.next_fast_len(2 * length, real=True)
-    sums = fft.irfft(np.abs(fft.rfft(features, size, axis=0)) ** 2, size, axis=0)[:length]
-    correlation = sums / (sums[0] + 1e-9) * (length / (length - np.arange(length)))[:, None]
+    reach = longest * REACH_CYCLES
+    size = fft.next_fast_len(length + reach, real=True)
+    sums = fft.irfft(np.abs(fft.rfft(features, size, axis=0)) ** 2, size, axis=0)[:reach]
+    correlation = sums / (sums[0] + 1e-9) * (length / (length - np.arange(reach, dtype=np.float32)))[:, None]
     # Every period to a fraction of a frame, judged at its multiples.
-    lags = np.arange(shortest * REACH_CYCLES, longest * REACH_CYCLES)
+    lags = np.arange(shortest * REACH_CYCLES, reach)
     multiples = np.round(np.outer(np.arange(1, REACH_CYCLES + 1) / REACH_CYCLES, lags)).astype(int)
     repetition = correlation[multiples].min(axis=0)
     scores = np.sort(repetition, axis=1)[:, -BEST_BANDS:].mean(axis=1)

@@ -67,14 +67,14 @@ def unreadable_frames(probabilities: Frames) -> NDArray[np.bool_]:
 def unreadable_spans(mask: NDArray[np.bool_], sounds: Sequence[Sound], duration_s: float) -> list[tuple[float, float]]:
     """The masked stretches and any gap too long for a diastole, each cut to lie between two sounds."""
     edges_s = [0.0, *(edge_s for sound in sounds for edge_s in (sound.start_s, sound.end_s)), duration_s]
-    spans = []
+    spans, masked = [], bool(mask.any())
     for start_s, end_s in zip(np.maximum.accumulate(edges_s)[::2].tolist(), edges_s[1::2], strict=True):
         end_s = min(end_s, duration_s)
         first = round(start_s * FRAME_RATE_HZ)
         gap = mask[first : round(end_s * FRAME_RATE_HZ)]
         if end_s - start_s > LONGEST_DIASTOLE_S or not sounds:
             spans.append((start_s, end_s))
-        elif np.count_nonzero(gap) >= SHORTEST_UNREADABLE_S * FRAME_RATE_HZ:
+        elif masked and np.count_nonzero(gap) >= SHORTEST_UNREADABLE_S * FRAME_RATE_HZ:
             low_s, high_s = ((first + np.flatnonzero(gap)[[0, -1]] + (0, 1)) / FRAME_RATE_HZ).tolist()
             spans.append((max(low_s, start_s), min(high_s, end_s)))
     return spans

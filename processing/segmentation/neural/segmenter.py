@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.annotations import FramePredictions, Quality, Segmentation, Sound, State
+from processing.dsp.arrays import Float64
 from processing.dsp.runs import runs
 from processing.progress import Progress, no_progress, part
 from processing.recording import Recording
-from processing.segmentation.ecg.qrs import qrs_onsets
 from processing.segmentation.neural import quality
 from processing.segmentation.neural.candidates import candidates
 from processing.segmentation.neural.decoder import decode
@@ -48,7 +48,7 @@ def segment(
     fixed = sorted(fixed, key=lambda sound: sound.start_s)
     probabilities, duration_s = frames.probabilities, recording.duration_s
     sounds, spans, verdict = read_beats(probabilities, (), duration_s, part(progress, 0.9, 0.95))
-    order = weigh_order(sounds, probabilities, frames.power, qrs_onsets(recording.ecg) if recording.ecg else None)
+    order = weigh_order(sounds, probabilities, frames.power, _qrs_onsets_s(recording))
     if fixed or order.exchange:
         probabilities = exchanged(probabilities) if order.exchange else probabilities
         sounds, spans, verdict = read_beats(probabilities, fixed, duration_s, part(progress, 0.95, 1))
@@ -82,6 +82,15 @@ def read_beats(
     if verdict == "unusable":
         return fixed, quality.unreadable_spans(mask, fixed, duration_s), verdict
     return sounds, quality.unreadable_spans(~readable, sounds, duration_s), verdict
+
+
+def _qrs_onsets_s(recording: Recording) -> Float64 | None:
+    if recording.ecg is None:
+        return None
+    # Imported late: scipy.signal takes as long to load as thirty recordings take to analyse.
+    from processing.segmentation.ecg.qrs import qrs_onsets
+
+    return qrs_onsets(recording.ecg)
 
 
 def _candidates(probabilities: Frames, readable: NDArray[np.bool_]) -> list[Sound]:

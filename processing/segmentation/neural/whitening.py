@@ -1,11 +1,13 @@
 """Flattening the spectrum of a sound, which undoes the response of the device that recorded it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from processing.dsp.arrays import Indices
 from processing.preprocessing.normalization import ANALYSIS_RATE_HZ
 from processing.recording import Samples
 
@@ -47,7 +49,17 @@ def whiten(samples: Samples) -> Whitened:
     density = (spectrum.real**2 + spectrum.imag**2)[:-1].reshape(BINS, -1).mean(axis=1, dtype=np.float64)
     logs = np.log(density + FLOOR * density.max() + 1e-20)
     logs = np.convolve(np.pad(logs, len(SMOOTHING) // 2, mode="edge"), SMOOTHING, "valid")
-    frequencies_hz = np.fft.rfftfreq(length, 1 / ANALYSIS_RATE_HZ)
-    gain = np.exp(-0.5 * np.interp(frequencies_hz, _BINS_HZ, logs)) * np.interp(frequencies_hz, RUMBLE_HZ, (0, 1))
-    flat = np.asarray(fft.irfft(spectrum * gain.astype(np.float32)), np.float32)
+    below, share, fade = _interpolation(length)
+    halves = (-0.5 * logs).astype(np.float32)
+    gain = np.exp(halves.take(below) + share * np.diff(halves).take(below)) * fade
+    flat = np.asarray(fft.irfft(spectrum * gain), np.float32)
     return Whitened(flat[MARGIN : MARGIN + len(samples)], logs)
+
+
+@lru_cache(maxsize=16)
+def _interpolation(length: int) -> tuple[Indices, Samples, Samples]:
+    """For each frequency of a transform: the bin under it, how far it lies towards the next, and the rumble's fade."""
+    frequencies_hz = np.fft.rfftfreq(length, 1 / ANALYSIS_RATE_HZ)
+    places = np.interp(frequencies_hz, _BINS_HZ, np.arange(BINS))
+    below = np.minimum(places.astype(np.intp), BINS - 2)
+    return below, (places - below).astype(np.float32), np.interp(frequencies_hz, RUMBLE_HZ, (0, 1)).astype(np.float32)

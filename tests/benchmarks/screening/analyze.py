@@ -2,7 +2,7 @@
 
 The peer is BioSPPy (`pip install biosppy peakutils`). Both sides are timed as whole programs, start-up and reading
 included, on the same core and the same CirCor recordings. Its time grows with the square of the samples, so they are
-timed both at CirCor's published 4 kHz and at 2 kHz.
+timed both at CirCor's published 4 kHz and at 2 kHz. A first run of BioSPPy drops the files on which it fails.
 """
 
 import os
@@ -27,8 +27,8 @@ for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
     samples, rate_hz = soundfile.read(path)
     try:
         pcg.pcg(signal=samples, sampling_rate=rate_hz, show=False)
-    except Exception as error:
-        print(f"BioSPPy fails on {path.name}: {error}")
+    except Exception:
+        path.unlink()
 """
 
 
@@ -66,8 +66,10 @@ def main(scratch):
         print(f"{name}, one core: {one_s:.1f} s, {sound_s / one_s:.0f} times real time, {one_mb:.0f} MB")
         print(f"  two cores: {two_s:.1f} s, {one_s / two_s:.2f} times faster", flush=True)
         if count == USUAL_COUNT and "--no-peer" not in sys.argv:
-            peer_s, peer_mb = run(1, "-c", PEER, folder)
-            print(f"  BioSPPy, one core: {peer_s:.0f} s, {peer_mb:.0f} MB; {peer_s / one_s:.1f} times as long")
+            run(1, "-c", PEER, folder)
+            (own_s, _), (peer_s, peer_mb) = analyze(1, folder), run(1, "-c", PEER, folder)
+            print(f"  the {len(list(folder.iterdir()))} that BioSPPy finishes, one core: {own_s:.1f} s")
+            print(f"  BioSPPy: {peer_s:.0f} s, {peer_mb:.0f} MB; {peer_s / own_s:.1f} times as long", flush=True)
     for seconds in (USUAL_S, 10 * USUAL_S, 100 * USUAL_S):
         took_s, peak_mb = analyze(1, repeated(scratch / "long.wav", seconds, 4000))
         print(f"One recording of {seconds} s: {took_s:.2f} s, {peak_mb:.0f} MB")
