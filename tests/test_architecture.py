@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-MOST_MODULES_IN_A_FOLDER = 16
+MOST_ENTRIES_IN_A_FOLDER = 16
 
 
 @pytest.fixture(scope="module")
@@ -50,5 +50,6 @@ def test_no_public_class_name_is_defined_twice(modules):
 
 
 def test_no_folder_is_crowded(modules):
-    packages = Counter(name.rpartition(".")[0] for name in modules if not (ROOT / name.replace(".", "/")).is_dir())
-    assert {name: count for name, count in packages.items() if count > MOST_MODULES_IN_A_FOLDER} == {}
+    """`processing` itself lists every capability."""
+    packages = Counter(name.rpartition(".")[0] for name in modules if name.rpartition(".")[0] != "processing")
+    assert {name: count for name, count in packages.items() if count > MOST_ENTRIES_IN_A_FOLDER} == {}

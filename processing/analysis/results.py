@@ -88,6 +88,7 @@ def _extra_sounds(analysis: Analysis) -> list[Summary] | None:
 
 
 def rounded(value: float | None, digits: int) -> float | None:
+    """Round to `digits` decimals for a result file; None stays None."""
     return None if value is None else round(float(value), digits)
 
 
@@ -97,6 +98,7 @@ def result_paths(base: Path) -> tuple[Path, Path]:
 
 
 def write_results(base: Path, analysis: Analysis, content: Summary) -> None:
+    """Write the states as `base`.tsv and `content`, a `summary`, as `base`.json. Raises `OSError` on failure."""
     states, facts = result_paths(base)
     base.parent.mkdir(parents=True, exist_ok=True)
     rows = ((f"{row.start_s:.5f}", f"{row.end_s:.5f}", row.state) for row in analysis.segmentation.intervals())

@@ -17,7 +17,7 @@ from processing.rhythm import wording as rhythm_words
 from processing.screening.murmur import wording as murmur_words
 from processing.screening.referral import wording as referral_words
 from processing.segmentation import wording as segmentation_words
-from processing.split import wording as split_words
+from processing.split.output import wording as split_words
 
 TITLE = "Heart sound report"
 CLINICIAN_HEADING, PROGRAM_HEADING = "Clinician's findings", "Automated findings"

@@ -17,7 +17,7 @@ from processing.examination.clinician_findings import (
     patient_of,
 )
 from processing.rhythm.wording import TITLES as RHYTHMS
-from processing.split.wording import TITLES as SPLIT_TITLES
+from processing.split.output.wording import TITLES as SPLIT_TITLES
 
 NOTICE = "Not a certified medical device. Findings are an aid to a clinician's judgement, not a diagnosis."
 SPLITS = SPLIT_TITLES | {"undetermined": "Cannot tell"}

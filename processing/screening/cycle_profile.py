@@ -87,10 +87,12 @@ def cycle_profile(samples: Samples, beats: Float64) -> CycleProfile:
 
 
 def frames_in(seconds: float) -> int:
+    """Return the nearest whole number of profile frames in a time."""
     return round(seconds * FRAME_RATE_HZ)
 
 
 def decibels(power: Array | float) -> Array:
+    """Convert power to dB, with a floor of -140 dB."""
     return np.asarray(10 * np.log10(np.maximum(power, 1e-14)))
 
 

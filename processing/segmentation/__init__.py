@@ -41,7 +41,20 @@ NAMINGS = {
 def segment(
     recording: Recording, method: str = DEFAULT_SEGMENTER, *, progress: Progress = no_progress, **options: Any
 ) -> Segmentation:
-    """Find the heart sounds with one of `SEGMENTERS`."""
+    """Find S1 and S2 in a recording.
+
+    Args:
+        recording: Its analysed channel is used, and its ECG if it has one.
+        method: A key of `SEGMENTERS`.
+        progress: Called with the fraction that is done. It may raise to stop the work.
+        **options: Those that `SEGMENTERS` lists for the method, such as `model`.
+
+    Returns:
+        The sounds in time order, in seconds, with the unreadable stretches and the quality.
+
+    Raises:
+        InputError: For an unknown method, or a recording that the method cannot work on.
+    """
     if method not in SEGMENTERS:
         raise InputError(f"unknown segmenter {method!r}; choose from {', '.join(SEGMENTERS)}")
     if not recording.is_sound:

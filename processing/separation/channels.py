@@ -27,6 +27,7 @@ def site_of(name: str) -> str | None:
 
 
 def names_of(recording: Recording) -> tuple[str, ...]:
+    """Return the name of each channel, or its number from 1 where the file gives none."""
     return recording.channel_names or tuple(str(number + 1) for number in range(len(recording.channels)))
 
 

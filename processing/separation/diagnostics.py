@@ -24,6 +24,7 @@ RHYTHM_SPAN_S = 30.0
 
 
 def centred(rows: Array) -> Array:
+    """Subtract each row's mean."""
     return np.asarray(rows - rows.mean(axis=-1, keepdims=True, dtype=np.float64))
 
 
@@ -125,4 +126,5 @@ def as_sources(waves: Array, mixing: Array, rate_hz: float, delays_ms: Array | N
 
 
 def strongest_first(sources: Sequence[Source]) -> tuple[Source, ...]:
+    """Sort sources by their share of the power, the largest first."""
     return tuple(sorted(sources, key=lambda source: -source.share))

@@ -25,6 +25,7 @@ def is_result(path: Path, folder: Path) -> bool:
 
 
 def write_source(path: Path, source: Source, rate_hz: float, *, synthetic: bool) -> None:
+    """Write a source as a WAV file at `rate_hz`, marked if it is `synthetic`."""
     write_wav(path, source.samples, rate_hz, comment=SYNTHETIC_MARK if synthetic else "")
 
 
@@ -50,6 +51,7 @@ def write_separation(
 
 
 def summary(separation: Separation) -> dict[str, object]:
+    """Return the content of separation.json."""
     sources = separation.sources
     return {
         "format_version": FORMAT_VERSION,

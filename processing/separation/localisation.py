@@ -29,6 +29,7 @@ SENSOR_REACH_CM = 25.0
 
 
 def default_sensors(sites: Sequence[str | None]) -> list[Sensor | None]:
+    """Return the usual position in cm of a sensor at each site; None where the site is not known."""
     return [(SITES[site].x_cm, SITES[site].y_cm) if site else None for site in sites]
 
 

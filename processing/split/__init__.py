@@ -22,9 +22,20 @@ def measure_split(
     labels: Sequence[Label] = (),
     progress: Progress = no_progress,
 ) -> Split:
-    """Find A2 and P2 in each S2 with one of `METHODS`, and name the pattern.
+    """Find A2 and P2 in each S2, and name the pattern of the split.
 
-    Of `labels`, these count: `inspiration`, `expiration`, `left out`, and an `A2` and `P2` that a person placed.
+    Args:
+        recording: Its ECG or breathing channel, if it has one, gives the phase of the breath.
+        segmentation: Where the S2s are.
+        method: A key of `METHODS`.
+        labels: These count: `inspiration`, `expiration`, `left out`, and an `A2` and `P2` that a person placed.
+        progress: Called with the fraction that is done. It may raise to stop the work.
+
+    Returns:
+        Each beat's split in ms, or the reason why it has none, with the medians and the pattern.
+
+    Raises:
+        InputError: For an unknown method.
     """
     from processing.split.measure import measure_beats
     from processing.split.summary import summarize_split

@@ -93,6 +93,7 @@ def judge(
 
 
 def nothing(method: str, windows: Windows, reason: Reason) -> Components:
+    """Return the answer of `method` in which no beat of `windows` is resolved, for `reason`."""
     count = len(windows.samples)
     pairs = np.zeros((count, 2))
     waves = np.zeros((count, 2, windows.samples.shape[1]))

@@ -48,6 +48,7 @@ def gate(start_ms: Array | float, end_ms: Array | float, *, edge_ms: float) -> A
 
 
 def energy(waves: Array) -> Array:
+    """Return the sum of squares along the last axis."""
     return np.asarray(np.square(waves).sum(axis=-1))
 
 

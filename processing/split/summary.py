@@ -17,7 +17,7 @@ from processing.split.measure import BeatBlock, SplitMeasurements
 from processing.split.models.pulse_fit import TINY
 from processing.split.patterns import Course, is_loud, name_pattern, p2_comes_first, widening
 from processing.split.result import BeatSplit, BreathSource, MethodAgreement, Reason, Split, Waveforms
-from processing.split.validation.envelope_peaks import at, outline, two_humps
+from processing.split.validation.envelope_peaks import at, outline, two_peaks
 
 # A few splits among many beats without one are more likely mistakes than a finding.
 LEAST_RESOLVED_SHARE = 0.15
@@ -134,7 +134,7 @@ def _course(table: _Table, kept: Array, breath: Array, source: BreathSource | No
         splits_ms=table.splits_ms[kept],
         independent_ms=table.guesses_ms[kept],
         unsplit=((table.reasons == Reason.NARROW) | (table.reasons == Reason.SINGLE))[kept],
-        separate=two_humps(outline(table.sounds), times_ms, np.zeros(1))[kept],
+        separate=two_peaks(outline(table.sounds), times_ms, np.zeros(1))[kept],
         later_over_earlier=np.where(table.resolved, table.ratios, np.nan)[kept],
         later_in_cycle_ms=1000 * (table.times_s[:, 1] - table.cycle_start_s)[kept],
         cues=table.cues[kept],

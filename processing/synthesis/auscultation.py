@@ -76,9 +76,23 @@ def synthesize(
     ecg: bool = False,
     **how: Any,
 ) -> Auscultation:
-    """A recording of a preset or of any patient. `how` takes the fields of `ListeningSetup`, such as `site` and `p2`.
+    """Generate a recording of a virtual patient, with its true labels.
 
-    A preset is heard at the site that its lesson is about. One seed gives the same beats at every site.
+    Args:
+        preset: The name of a shipped preset, a preset, or a patient. A preset is heard at the site of its lesson.
+        seed: For all that is random. One seed gives the same beats at every site.
+        duration_s: The length in seconds.
+        heart_rate_bpm: In place of the patient's own.
+        model: A model of S2 that was fitted to a real heart, or its name.
+        severity: `mild`, `moderate` or `severe`, or a number from 1 to 3.
+        ecg: Whether to add an ECG channel.
+        **how: The fields of `ListeningSetup`, such as `site` and `p2`.
+
+    Returns:
+        The recording, with its segmentation, labels and separate tracks.
+
+    Raises:
+        InputError: For an unknown name, or a value out of its range.
     """
     check_range("the duration", duration_s, DURATION_RANGE_S)
     preset = shipped_preset(preset) if isinstance(preset, str) else preset

@@ -18,6 +18,7 @@ WAV_HEADER_BYTES = 44
 
 
 def check_target(path: Path) -> None:
+    """Raise `InputError` unless `path` names a WAV file."""
     if path.suffix.lower() != ".wav":
         raise InputError("the name must end in .wav")
 

@@ -33,6 +33,8 @@ def checked(
 
 
 def number(lowest: float, highest: float) -> Rule:
+    """Return a rule that accepts a number from `lowest` to `highest`."""
+
     def rule(value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float) or not lowest <= value <= highest:
             quotes = ", without quotes" if isinstance(value, str) else ""
@@ -43,6 +45,8 @@ def number(lowest: float, highest: float) -> Rule:
 
 
 def whole(lowest: int, highest: int) -> Rule:
+    """Return a rule that accepts a whole number from `lowest` to `highest`."""
+
     def rule(value: Any) -> int:
         if isinstance(value, bool) or not isinstance(value, int | float) or value not in range(lowest, highest + 1):
             raise InputError(f"must be a whole number from {lowest} to {highest}, not {shown(value)}")
@@ -65,6 +69,8 @@ def one_of(choices: Collection[str]) -> Rule:
 
 
 def text(most: int) -> Rule:
+    """Return a rule that accepts text of up to `most` characters, and joins its lines."""
+
     def rule(value: Any) -> str:
         if not isinstance(value, str) or not value.strip():
             raise InputError(f"must be text in quotes, not {shown(value)}")
@@ -76,6 +82,8 @@ def text(most: int) -> Rule:
 
 
 def several(each: Rule, count: int | None = None) -> Rule:
+    """Return a rule that accepts a list whose items pass `each`, of exactly `count` if that is given."""
+
     def rule(value: Any) -> tuple[Any, ...]:
         if not isinstance(value, list) or count not in (None, len(value)):
             raise InputError(f"must be a list{f' of {count}' if count else ''} in square brackets, not {shown(value)}")
@@ -85,6 +93,7 @@ def several(each: Rule, count: int | None = None) -> Rule:
 
 
 def shown(value: Any) -> str:
+    """Spell a value as TOML does, cut to 40 characters, for a message."""
     spelled = f'"{value}"' if isinstance(value, str) else str(value).lower()
     return " ".join(spelled.split()) if len(spelled) <= 40 else " ".join(spelled[:39].split()) + "…"
 

@@ -146,10 +146,12 @@ LESSON_FIELDS = dict.fromkeys(("listen", "where", "why", "confused"), text(2000)
 
 @cache
 def preset_names() -> tuple[str, ...]:
+    """Return the names of the presets that come with Precordium, in alphabetical order."""
     return tuple(sorted(entry.name.removesuffix(SUFFIX) for entry in (files("resources") / "presets").iterdir()))
 
 
 def preset_text(name: str) -> str:
+    """Return the TOML of a shipped preset. Raises `InputError` for an unknown name, and suggests the nearest."""
     if name not in preset_names():
         close = get_close_matches(name.casefold(), preset_names(), n=1)
         raise InputError("there is no such preset" + (f"; did you mean {close[0]}?" if close else ""))
@@ -158,6 +160,7 @@ def preset_text(name: str) -> str:
 
 @cache
 def shipped_preset(name: str) -> Preset:
+    """Load one of `preset_names`. Raises `InputError` for any other name."""
     return parse_preset(preset_text(name), name)
 
 
@@ -207,6 +210,7 @@ def _lines(record: Any, names: Iterable[str], *, always: str = "") -> list[str]:
 
 
 def read_preset(path: Path | str) -> Preset:
+    """Read a preset file, which takes the name of its stem. Raises `InputError` with the cause of any fault."""
     path = Path(path)
     source = read_text(path, most_bytes=MOST_BYTES)
     # One Western code page can be read with confidence. The others would be a guess, and garble the lesson.
@@ -216,6 +220,7 @@ def read_preset(path: Path | str) -> Preset:
 
 
 def parse_preset(source: str, name: str) -> Preset:
+    """Read a preset from the TOML in `source`, and call it `name`. Raises `InputError` with the key at fault."""
     table = _table(source)
     version = table.pop("format_version", FORMAT_VERSION)
     if version not in range(1, FORMAT_VERSION + 1) or isinstance(version, bool):

@@ -26,10 +26,12 @@ class NoiseSpectrum(NamedTuple):
 
 
 def gain(level_db: float) -> float:
+    """Convert a level in dB to a factor on the amplitude."""
     return float(10 ** (level_db / 20))
 
 
 def samples_in(duration_s: float) -> int:
+    """Return the nearest whole number of samples in a time, at the generator's rate."""
     return round(duration_s * RATE_HZ)
 
 
@@ -39,6 +41,7 @@ def on_grid(time_s: float) -> float:
 
 
 def times(duration_s: float) -> Array:
+    """Return the time in seconds of each sample of a sound that lasts `duration_s`."""
     return np.arange(samples_in(duration_s)) / RATE_HZ
 
 
@@ -49,6 +52,7 @@ def lowpass(frequency_hz: Array, corner_hz: float) -> Array:
 
 
 def highpass(frequency_hz: Array, corner_hz: float) -> Array:
+    """Return the complex response at `frequency_hz` of a second-order high-pass filter at `corner_hz`."""
     return -np.square(frequency_hz / corner_hz) * lowpass(frequency_hz, corner_hz)
 
 

@@ -22,11 +22,6 @@ class ShadedGradient(NamedTuple):
     upper_mmhg: Array
     lower_mmhg: Array
 
-    @property
-    def peak_mmhg(self) -> float:
-        """The largest difference."""
-        return float(np.max(self.upper_mmhg - self.lower_mmhg))
-
 
 class OpenValve(NamedTuple):
     name: str

@@ -85,7 +85,11 @@ def picture(
     progress: Progress = no_progress,
     **parameters: float,
 ) -> Picture:
-    """One of `TRANSFORMS` over a span and a band. What lies outside the trace or above its band is `FLOOR_DB`."""
+    """Compute a time-frequency picture in dB. What lies outside the trace or above its band is `FLOOR_DB`.
+
+    `kind` is a key of `TRANSFORMS`, and `parameters` are its own. The picture has `columns` from `start_s` to `end_s`
+    seconds, and `rows` from `low_hz` to `high_hz`.
+    """
     if kind not in TRANSFORMS:
         raise InputError(f"unknown transform {kind!r}; choose from {', '.join(TRANSFORMS)}")
     transform = TRANSFORMS[kind]

@@ -51,6 +51,7 @@ def voice_frequencies(low_hz: float, high_hz: float, step_hz: Callable[[float], 
 
 
 def bank_analyser(trace: Trace, bank: Bank) -> Analyser:
+    """Return an analyser that filters `trace` with each filter of `bank`, in the frequency domain."""
     rate_hz = trace.rate_hz
     fade = ceil(FADE_S * rate_hz)
     margin = ceil(bank.reach_s * rate_hz) + fade

@@ -99,6 +99,7 @@ def fade_ends(samples: Samples, count: int) -> None:
 
 
 def decibels(amplitude: Float32) -> Float32:
+    """Convert amplitude to dB, with a floor of `FLOOR_DB`."""
     level = np.maximum(amplitude, np.float32(10 ** (FLOOR_DB / 20)), order="C")
     # NumPy's natural logarithm is vectorised on more processors than its log10.
     np.log(level, out=level)

@@ -23,6 +23,7 @@ SPECTRUM_PADDING = 32
 
 
 def analyser(trace: Trace, low_hz: float, high_hz: float, *, order: float) -> Analyser:
+    """Return an analyser of `trace` from `low_hz` to `high_hz`, with the Daubechies wavelet of this `order`."""
     multiples, response, reach_periods = _wavelet(round(order))
     frequencies_hz = voice_frequencies(low_hz, high_hz, lambda hz: hz * (2 ** (1 / VOICES_AN_OCTAVE) - 1))
 

@@ -17,6 +17,7 @@ BLOCK_S = 20.0
 
 
 def analyser(trace: Trace, low_hz: float, high_hz: float, *, window_ms: float) -> Analyser:
+    """Return an analyser of `trace` from `low_hz` to `high_hz`, with a Blackman window of `window_ms`."""
     rate_hz = trace.rate_hz
     half = max(2, round(window_ms / 2000 * rate_hz))
     # Its side lobes are 58 dB down, so S1 does not leak over a soft murmur.

@@ -49,6 +49,7 @@ def gaussians(frequencies_hz: Float64, at_hz: NDArray[np.floating], alpha: float
 
 
 def analyser(trace: Trace, low_hz: float, high_hz: float, *, alpha: float, p: float) -> Analyser:
+    """Return an analyser of `trace` from `low_hz` to `high_hz`. `alpha` and `p` set the window's width."""
     frequencies_hz = voice_frequencies(low_hz, high_hz, lambda hz: VOICE_STEP_SIGMAS * _sigma_hz(hz, alpha, p))
     return voices_at(trace, frequencies_hz, alpha=alpha, p=p)
 

@@ -24,6 +24,7 @@ SIDE_PX = 330
 
 
 def headline(screen: Screen) -> str:
+    """Word the screen's finding, with its reason if it has one."""
     return FINDINGS[screen.finding] + (f": {screen.reason}" if screen.reason else "")
 
 

@@ -45,6 +45,7 @@ class DiagnosticChart(QWidget):
 
 
 def percent(share: float) -> str:
+    """Word a share from 0 to 1 as a percentage, with one significant digit where it is small."""
     return f"{share:.0%}" if share >= 0.095 else f"{100 * share:.1g}%" if share >= 1e-5 else "0%"
 
 

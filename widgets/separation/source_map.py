@@ -129,6 +129,7 @@ def _centimetres(name: str, tip: str) -> QDoubleSpinBox:
 
 
 def markers_of(separation: Separation, colors: Sequence[str]) -> list[Marker]:
+    """Return a marker for each source that has a place. `colors` has one for each source."""
     return [
         Marker(
             place.x_cm,

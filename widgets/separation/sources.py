@@ -20,6 +20,7 @@ SMALL_CHART_PX = 160
 
 
 def scrolling(content: QWidget) -> QScrollArea:
+    """Wrap `content` in an area that scrolls vertically and takes no focus."""
     scroll = QScrollArea(widgetResizable=True)
     scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -28,6 +29,7 @@ def scrolling(content: QWidget) -> QScrollArea:
 
 
 def colors_of(separation: Separation) -> list[str]:
+    """Return the colour of each source."""
     any_named = any(source.name and source.name.isupper() for source in separation.sources)
     return [source_color(index, source.name, any_named=any_named) for index, source in enumerate(separation.sources)]
 

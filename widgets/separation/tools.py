@@ -71,4 +71,5 @@ def _count(name: str, tip: str, most: int) -> QSpinBox:
 
 
 def count_in(spin: QSpinBox) -> int | None:
+    """Return the number in `spin`, or None at its minimum, which stands for automatic."""
     return spin.value() if spin.value() > spin.minimum() else None

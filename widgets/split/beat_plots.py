@@ -14,7 +14,7 @@ from widgets.common.theme import theme
 from widgets.split.plot import TICKS_MS, InspectorPlot
 
 if TYPE_CHECKING:
-    from processing.split.views import CloseUp
+    from processing.split.output.views import CloseUp
 
 NAMES = ("A2", "P2")
 GRAB_PX, TAG_WIDTH_PX, TAG_HEIGHT_PX = 13, 26, 17
@@ -24,6 +24,7 @@ RANGE_DB = 32.0
 
 
 def marker_times_ms(view: CloseUp) -> list[float] | None:
+    """Return the times of A2 and P2 in ms from the plot's zero; None for a beat with no split."""
     times_s = (view.beat.a2_s, view.beat.p2_s)
     return [1000 * (time_s - view.zero_s) for time_s in times_s if time_s is not None] or None
 

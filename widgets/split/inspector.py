@@ -9,7 +9,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QBoxLayout, QMenu, QToolButton, QWidget
 
-from processing.split import METHODS, Split, wording
+from processing.split import METHODS, Split
+from processing.split.output import wording
 from widgets.common.controls import (
     STRETCH,
     ElidedLabel,
@@ -30,7 +31,7 @@ from widgets.split.trend_plots import BreathTrend, ClusterPlot, RatioTrend, Spli
 from widgets.window.frame import PageStack
 
 if TYPE_CHECKING:
-    from processing.split.views import CloseUp, Stack
+    from processing.split.output.views import CloseUp, Stack
 
 HEADING_PX = 30
 STEPS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Up: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_Down: 1}

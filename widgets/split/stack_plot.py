@@ -13,7 +13,7 @@ from widgets.common.theme import theme
 from widgets.split.plot import TICKS_MS, BeatPicker, values
 
 if TYPE_CHECKING:
-    from processing.split.views import Stack
+    from processing.split.output.views import Stack
 
 CONTRAST = 0.7  # an exponent that lifts a soft P2 into view
 FADED = 0.35

@@ -15,7 +15,7 @@ from widgets.common.theme import theme
 from widgets.split.plot import BeatPicker, values
 
 if TYPE_CHECKING:
-    from processing.split.clusters import Clusters
+    from processing.split.output.clusters import Clusters
 
 LONGEST_JOINED_S = 2.5
 MOST_DETAILED = 150

@@ -18,6 +18,7 @@ PNG_SCALE = 2  # sharp in print and on slides
 
 
 def as_png(timeline: Timeline, caption: str) -> bytes:
+    """Draw the timeline with `caption`, and return the bytes of a PNG file."""
     image = QImage(_size(timeline) * PNG_SCALE, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(PNG_SCALE)
     with QPainter(image) as painter:
@@ -28,6 +29,7 @@ def as_png(timeline: Timeline, caption: str) -> bytes:
 
 
 def as_svg(timeline: Timeline, caption: str) -> bytes:
+    """Draw the timeline with `caption`, and return the bytes of an SVG file."""
     buffer = QBuffer()
     generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default profile cannot clip
     generator.setOutputDevice(buffer)

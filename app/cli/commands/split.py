@@ -43,8 +43,8 @@ def command(
 
     Prints one JSON object. A beat whose two components cannot be told apart has a null split, and a reason.
     """
-    from processing.split.clusters import find_clusters, split_and_energy
-    from processing.split.export import TRACKS, as_json, write_components, write_table
+    from processing.split.output.clusters import find_clusters, split_and_energy
+    from processing.split.output.export import TRACKS, as_json, write_components, write_table
 
     with refusing(path):
         recording = read_recording(path, options=read_options)

@@ -13,7 +13,8 @@ from processing.annotations import Label, Segmentation
 from processing.labelling.names import EXPIRATION, INSPIRATION, LEFT_OUT
 from processing.progress import Progress
 from processing.recording import Recording
-from processing.split import Split, wording
+from processing.split import Split
+from processing.split.output import wording
 from widgets.split.section import SplitSection
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from app.window.shell import Shell
     from app.workspaces.review.workspace import Review
     from processing.split.measure import SplitMeasurements
-    from processing.split.views import Stack
+    from processing.split.output.views import Stack
 
 MEASURE_JOB, SUMMARY_JOB = "split", "split summary"
 KEYS = "Ctrl+T"
@@ -135,8 +136,8 @@ def _measure_beats(
 
 
 def _summarize(measured: SplitMeasurements, labels: list[Label], progress: Progress) -> tuple[Split, Stack | None]:
+    from processing.split.output.views import stack_beats
     from processing.split.summary import summarize_split
-    from processing.split.views import stack_beats
 
     split = summarize_split(measured, labels)
     progress(0.5)

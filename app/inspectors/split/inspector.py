@@ -13,11 +13,11 @@ from app.workspaces.review.rhythm import RhythmFindings
 from processing.annotations import Label
 from processing.labelling.names import INSPIRATION, LEFT_OUT
 from processing.split.breathing import POINT_REACH_S
-from processing.split.clusters import Clusters, find_clusters, split_and_energy
-from processing.split.export import TRACKS, write_components, write_table
+from processing.split.output.clusters import Clusters, find_clusters, split_and_energy
+from processing.split.output.export import TRACKS, write_components, write_table
+from processing.split.output.views import CloseUp, clip, close_up
 from processing.split.result import BeatSplit, Reason, Split
 from processing.split.summary import REACH_S
-from processing.split.views import CloseUp, clip, close_up
 from widgets.common.controls import choose
 from widgets.split.inspector import SplitInspector
 

@@ -10,14 +10,17 @@ QUIZ_FILES = f"Precordium quiz (*{QUIZ_SUFFIX})"
 
 
 def presets_folder() -> Path:
+    """Return the folder of the user's own presets."""
     return data_folder() / "presets"
 
 
 def progress_file() -> Path:
+    """Return the file of the student's quiz results."""
     return data_folder() / "quiz-progress.json"
 
 
 def course_file() -> Path:
+    """Return the file of the student's progress through the course."""
     return data_folder() / "course-progress.json"
 
 

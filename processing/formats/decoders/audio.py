@@ -29,6 +29,10 @@ INTERRUPTED = "The header gives the wrong length, as when a recorder is interrup
 
 @contextmanager
 def open_audio(path: Path, progress: Progress) -> Iterator[DecodedStream]:
+    """Open an audio file for reading in blocks, with libsndfile or else FFmpeg.
+
+    Raises `InputError` if neither can decode it.
+    """
     with ExitStack() as stack:
         file: BinaryIO = stack.enter_context(path.open("rb"))
         start = _after_tags(file)

@@ -66,6 +66,7 @@ def check_limits(rate_hz: float, channels: int, frames: float) -> None:
 
 
 def check_long_enough(frames: int, rate_hz: float, shortest_s: float = SHORTEST_S) -> None:
+    """Raise `InputError` if `frames` samples at `rate_hz` last less than `shortest_s` seconds."""
     if frames <= 0:
         raise InputError("the recording is empty: it holds no samples")
     if frames < round(shortest_s * rate_hz):
@@ -74,4 +75,5 @@ def check_long_enough(frames: int, rate_hz: float, shortest_s: float = SHORTEST_
 
 
 def damaged(at_s: float) -> InputError:
+    """Return the error for a file that cannot be decoded past `at_s` seconds."""
     return InputError(f"the file is damaged or cut short: it cannot be decoded past {at_s:.1f} s")

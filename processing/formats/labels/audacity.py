@@ -57,6 +57,7 @@ def _band(line: int, content: str) -> dict[str, float]:
 
 
 def render(labels: Sequence[Label], duration_s: float | None) -> Rendered:
+    """Write labels as Audacity's text, with notes on what it cannot hold. It has no use for `duration_s`."""
     lines, flattened = [], 0
     for label in labels:
         text = re.sub(r"[\t\n]", " ", label.text)

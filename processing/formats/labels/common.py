@@ -38,6 +38,7 @@ def seconds(time_s: float) -> str:
 
 
 def count(number: int, noun: str) -> str:
+    """Return a number with its noun, such as "1 line" or "1,200 lines"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
@@ -48,10 +49,12 @@ def quoted(text: str) -> str:
 
 
 def some(items: Sequence[object]) -> str:
+    """List the first `MOST_NAMED` items for a message, with an ellipsis for the rest."""
     return ", ".join(map(str, items[:MOST_NAMED])) + ("…" if len(items) > MOST_NAMED else "")
 
 
 def on_lines(lines: Sequence[int]) -> str:
+    """Name line numbers for a message, such as "lines 3, 7"."""
     return f"line{'' if len(lines) == 1 else 's'} {some(lines)}"
 
 
@@ -67,6 +70,7 @@ def span_problem(start_s: float, end_s: float) -> str | None:
 
 
 def check_span(line: int, start_s: float, end_s: float) -> None:
+    """Raise `InputError`, naming `line`, if these times in seconds cannot be those of a label."""
     if problem := span_problem(start_s, end_s):
         raise InputError(f"line {line}: {problem}")
 

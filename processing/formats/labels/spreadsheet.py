@@ -71,6 +71,7 @@ def _named(table: LabelTable) -> LabelFile:
 
 
 def render(labels: Sequence[Label], duration_s: float | None) -> Rendered:
+    """Write labels as CSV, with a column for each murmur detail in use. It has no use for `duration_s`."""
     details = [key for key in MURMUR_DETAILS if any(key in label.details for label in labels)]
     rows = [["start_s", "end_s", "label", *details]]
     for label in labels:

@@ -148,6 +148,7 @@ def _is_label(name: str) -> bool:
 
 
 def render(labels: Sequence[Label], duration_s: float | None) -> Rendered:
+    """Write labels as a Praat TextGrid that lasts at least `duration_s` seconds, with notes on what it cannot hold."""
     held = [label for label in labels if _is_point(label) or label.text.strip()]
     # Praat needs a time domain of some length.
     end_s = max([duration_s or 0.0, *(label.end_s for label in labels)]) or 1.0

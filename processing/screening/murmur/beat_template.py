@@ -13,7 +13,7 @@ MURMUR_BANDS = (CENTRES_HZ > 70) & (CENTRES_HZ < 650)
 # Nothing counts that lies 75 dB under the sound as a whole, so an empty band and a file's rounding look alike.
 FLOOR_SHARE = 3e-8
 QUIET_MOMENTS = MOMENTS // 5
-# A beat this much noisier than another has 1/e of its say in `BeatTemplate.clean`.
+# A beat this much noisier than another has 1/e of its weight in `BeatTemplate.clean`.
 NOISIER_DB = 1.5
 
 
@@ -36,6 +36,7 @@ class BeatTemplate:
 
 
 def beat_template(power: Float32, beats: Beats) -> BeatTemplate:
+    """Summarise `power`, the result of `beat_power` for `beats`, as the typical beat."""
     whole = median(power.reshape(len(power), -1).sum(axis=1) / MOMENTS) + np.float32(1e-20)
     levels = 10 * np.log10(power / whole + np.float32(FLOOR_SHARE))
     third = len(levels) // 3
@@ -44,8 +45,8 @@ def beat_template(power: Float32, beats: Beats) -> BeatTemplate:
     low, middle, high = (each.mean(axis=0) for each in thirds)
     noise_db = (levels @ MURMUR_BANDS.astype(np.float32)).mean(axis=1) / np.float32(MURMUR_BANDS.sum())
     # The quietest third count alike, so that one beat in a dropout cannot stand for all.
-    say = np.exp(-np.maximum(noise_db - np.sort(noise_db)[third], 0) / NOISIER_DB)
-    clean = (say / say.sum() @ levels.reshape(len(say), -1)).reshape(MOMENTS, -1)
+    weight = np.exp(-np.maximum(noise_db - np.sort(noise_db)[third], 0) / NOISIER_DB)
+    clean = (weight / weight.sum() @ levels.reshape(len(weight), -1)).reshape(MOMENTS, -1)
     quiet = np.sort(middle, axis=0)[:QUIET_MOMENTS].mean(axis=0)
     systole_s, diastole_s = median(np.diff(beats), axis=0).tolist()
     return BeatTemplate(

@@ -114,8 +114,10 @@ def sustained(levels: Float32) -> Float32:
 
 
 def log_odds(probability: float) -> float:
+    """Return the logit of a probability, which stays finite at 0 and 1."""
     return float(np.log((probability + 1e-4) / (1 - probability + 1e-4)))
 
 
 def sigmoid(log_odds: float) -> float:
+    """Return the probability for a logit, without overflow."""
     return 0.5 + 0.5 * float(np.tanh(log_odds / 2))

@@ -17,7 +17,7 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Calibration:
-    """Fitted on the scores that each network gives to people whom it never heard."""
+    """Fitted on the scores that each network gives to its held-out patients."""
 
     murmur: tuple[float, ...]
     """The slope and offset from a recording's score to the log odds of a murmur."""
@@ -34,11 +34,12 @@ class Calibration:
 @dataclass(frozen=True, eq=False)
 class MurmurModel:
     networks: tuple[Weights, ...]
-    """Network `n` never heard the people of fold `n`."""
+    """Network `n` was trained without the people of fold `n`."""
     calibration: Calibration
 
 
 def write_model(path: Path, model: MurmurModel) -> None:
+    """Write a murmur model as an .npz file, with its weights in half precision. Raises `OSError` on failure."""
     arrays = {name: np.stack([each[name] for each in model.networks]).astype(np.float16) for name in SHAPES}
     arrays |= {name: np.array(value) for name, value in asdict(model.calibration).items()}
     content = io.BytesIO()
@@ -47,6 +48,7 @@ def write_model(path: Path, model: MurmurModel) -> None:
 
 
 def read_model(content: bytes) -> MurmurModel:
+    """Read the bytes of a file from `write_model`. Raises `InputError` for another format version."""
     with np.load(io.BytesIO(content)) as stored:
         if stored["format_version"] != FORMAT_VERSION:
             raise InputError(f"the murmur model's format is not {FORMAT_VERSION}, which this Precordium reads")
@@ -59,4 +61,5 @@ def read_model(content: bytes) -> MurmurModel:
 
 @cache
 def shipped_model() -> MurmurModel:
+    """Load the murmur model that comes with Precordium."""
     return read_model((files("resources") / "models" / "murmur.npz").read_bytes())

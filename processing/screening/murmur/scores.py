@@ -50,6 +50,7 @@ class Scores:
 
 
 def score(features: MurmurFeatures, networks: Sequence[Weights]) -> Scores:
+    """Score one stretch of beats, with the mean output of `networks`."""
     cells, facts = network.inputs_of(features.template)
     patches = network.patches_of(cells[None])
     outputs = np.mean([network.forward(weights, patches, facts[None])[0] for weights in networks], axis=0)

@@ -60,6 +60,10 @@ def crisp(mixtures: Array, rate_hz: float) -> Array:
 
 
 def make_bands(length: int, rate_hz: float, top_hz: float, domain: str) -> list[SubBand]:
+    """Divide the spectrum of `length` samples at `rate_hz` into overlapping octaves up to `top_hz`.
+
+    The `domain` "time" has a single band.
+    """
     from scipy.fft import next_fast_len
 
     frequency_hz = np.fft.rfftfreq(length, 1 / rate_hz)

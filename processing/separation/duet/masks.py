@@ -63,6 +63,7 @@ class Points:
 
 
 def smooth(values: Array, span_s: float, rate_hz: float) -> Array:
+    """Average along the first axis with a Hann window of `span_s` seconds, for values sampled at `rate_hz`."""
     window = np.hanning(2 * max(1, round(span_s * rate_hz / 2)) + 3)[1:-1]
     return moving_average(values, window)
 

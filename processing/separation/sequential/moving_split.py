@@ -33,6 +33,7 @@ class TwoWaves(NamedTuple):
 
 
 def fit_two_waves(mixtures: Array, rate_hz: float) -> TwoWaves:
+    """Fit two waves, with gains and a split for each position, to `mixtures` (positions, samples) at `rate_hz`."""
     length = mixtures.shape[1]
     scales = mixtures.std(axis=1, keepdims=True)
     spectra = np.fft.rfft(mixtures / scales).T

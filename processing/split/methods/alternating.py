@@ -39,6 +39,7 @@ STEADY_NOTE = "The split does not move, so A2 and P2 were fitted to the averaged
 
 
 def separate(windows: Windows, progress: Progress = no_progress) -> Components:
+    """Find two waveforms that the S2s in `windows` share, and each beat's delays and gains."""
     found = _fit(windows, progress)
     return settled(windows, found, _fit(without_ringing(windows))) if may_be_ringing(found) else found
 

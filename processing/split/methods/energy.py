@@ -23,6 +23,11 @@ def separate(
     window_ms: float = WINDOW_MS,
     decay_per_ms: float = DECAY_PER_MS,
 ) -> Components:
+    """Time A2 and P2 from the peaks of each S2's positive energy.
+
+    `window_ms` is the length of the Hann window that smooths the energy, and `decay_per_ms` the rate at which the
+    threshold falls from the highest peak.
+    """
     positive = convolve1d(np.maximum(windows.samples, 0) ** 2, np.hanning(round(window_ms / STEP_MS) + 1))
     picks_ms = np.array([pick_peaks(curve, decay_per_ms) for curve in positive])
     # A positive peak is up to half a cycle from the envelope's, by which every method times a component.

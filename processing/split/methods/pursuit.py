@@ -8,10 +8,10 @@ from processing.split.components import Components, judge
 from processing.split.grid import LENGTH, RATE_HZ, STEP_MS, energy, envelope, peak
 from processing.split.models.chirps import fit_chirps
 from processing.split.models.pulse_fit import TINY, Fit
-from processing.split.validation.envelope_peaks import CLOSEST_EXACT_MS, at, compact, down_to_noise, outline, two_humps
+from processing.split.validation.envelope_peaks import CLOSEST_EXACT_MS, at, compact, down_to_noise, outline, two_peaks
 from processing.split.windows import Windows
 
-OVERLAPPING_LEAVES = 0.35  # of one pulse's misfit, where the two do not show as humps
+OVERLAPPING_LEAVES = 0.35  # of one pulse's misfit, where the two do not show as peaks
 SOFTEST = 0.12
 LEAST_UNCERTAINTY_MS = 0.5
 # An atom of the wrong shape slides along its component; the scale is set by the benchmark's coverage.
@@ -19,6 +19,7 @@ SLIDE_MS = 8.0
 
 
 def separate(windows: Windows, progress: Progress = no_progress) -> Components:
+    """Fit two nonlinear chirps to each S2 in `windows`."""
     return from_fit(windows, fit_chirps(windows.samples, RATE_HZ))
 
 
@@ -32,7 +33,7 @@ def from_fit(windows: Windows, fit: Fit) -> Components:
     # An atom's own height is wrong where the component has another shape, so the sound's is taken, less the other atom.
     heights = at(outline(waves + residual[:, None]).reshape(-1, LENGTH), times_ms.reshape(-1, 1)).reshape(-1, 2)
     leaves = fit.misfit / (windows.one_pulse.misfit + TINY)
-    apart = two_humps(outline(windows.samples), times_ms, windows.background)
+    apart = two_peaks(outline(windows.samples), times_ms, windows.background)
     exact = down_to_noise(windows, fit.misfit) & (leaves < OVERLAPPING_LEAVES)
     exact &= times_ms[:, 1] - times_ms[:, 0] >= CLOSEST_EXACT_MS
     two = (apart | exact) & (heights.min(axis=1) > SOFTEST * heights.max(axis=1))

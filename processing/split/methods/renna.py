@@ -42,6 +42,10 @@ def alternate(beats: Array, more_starts: Sequence[Array] = ()) -> TemplateModel:
 
 
 def improve(beats: Array, model: TemplateModel, rounds: int) -> TemplateModel:
+    """Update the waveforms and the delays of `model` in turn, for up to `rounds` or until the cost settles.
+
+    `beats` has shape (beats, samples), on the common grid.
+    """
     for _ in range(rounds):
         cost = model.cost
         model = reshape(beats, model.in_time_order())
@@ -54,6 +58,7 @@ def improve(beats: Array, model: TemplateModel, rounds: int) -> TemplateModel:
 
 
 def finish(beats: Array, model: TemplateModel) -> TemplateModel:
+    """Refit `model` to `beats` with compact waveforms, and refine its delays between samples."""
     for _ in range(4):
         model = reshape_compactly(beats, place(beats, model.shapes, IN_ORDER_MS, tries=3)[0])
     return polish(beats, model.shapes, model.delays_ms)

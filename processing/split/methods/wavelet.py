@@ -15,6 +15,7 @@ APART_MS = 10.0
 
 
 def separate(windows: Windows, progress: Progress = no_progress) -> Components:
+    """Time A2 and P2 from the two highest peaks of each S2's scalogram."""
     trace = Trace(windows.samples.astype(np.float32).ravel(), RATE_HZ)
     # One row holds the highest level of all scales.
     columns, end_s = len(trace.samples) // 2, trace.duration_s

@@ -9,7 +9,7 @@ from processing.split.grid import LENGTH, TIME_MS, crests, energy, envelope, gat
 from processing.split.models.echo import find_echo
 from processing.split.models.pulse_fit import TINY
 from processing.split.models.pulses import one_pulse, two_pulses
-from processing.split.validation.envelope_peaks import CLOSEST_EXACT_MS, outline, two_humps
+from processing.split.validation.envelope_peaks import CLOSEST_EXACT_MS, outline, two_peaks
 
 # Shares of the sound's energy that a fit leaves beyond the noise. One pulse seldom fits a real sound so well.
 EXACT, NEARLY_EXACT = 0.001, 0.006
@@ -18,9 +18,9 @@ EXACT_LEAVES, ROUGH_LEAVES = 0.06, 0.12  # of what one pulse leaves
 # The evidence for a copy: single real sounds stay under the first, and pulses that are not copies under the second.
 COPY_MS, SURE_COPY_MS = 52.0, 90.0
 CLOSEST_ROUGH_MS = 23.0  # a rough fit can put the two halves of one component this far apart
-SOFTEST, SOFTEST_HUMP = 0.12, 0.27
+SOFTEST, SOFTEST_PEAK = 0.12, 0.27
 CUT_MS = 8.0
-LONGEST_SINGLE_MS = 48.0  # for which one component stays above `SOFTEST_HUMP`
+LONGEST_SINGLE_MS = 48.0  # for which one component stays above `SOFTEST_PEAK`
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Parts:
 
 
 def take_apart(sound: Array, noise_energy: float) -> Parts:
-    """Tries, in turn: one pulse, two pulses, a sound and its copy, and two humps."""
+    """Tries, in turn: one pulse, two pulses, a sound and its copy, and two peaks."""
     size = float(energy(sound)) + TINY
     one_leaves = (float(one_pulse(sound[None]).misfit[0]) - noise_energy) / size
     if one_leaves < EXACT:
@@ -60,22 +60,22 @@ def take_apart(sound: Array, noise_energy: float) -> Parts:
     if split_ms >= CLOSEST_ROUGH_MS and two_leave < ROUGH_LEAVES * one_leaves:
         shares = envelope(waves, smooth_ms=4.0) ** 2
         return Parts(waves + (sound - waves.sum(axis=0)) * shares / (shares.sum(axis=0) + deviation**2 + TINY))
-    return _by_humps(sound, deviation, compact=split_ms < CLOSEST_EXACT_MS or one_leaves < COMPACT)
+    return _by_peaks(sound, deviation, compact=split_ms < CLOSEST_EXACT_MS or one_leaves < COMPACT)
 
 
-def _by_humps(sound: Array, deviation: float, *, compact: bool) -> Parts:
-    """Cut the sound in the valley between its two humps, if it has two."""
-    # A valve's closure is abrupt and its ringing is not, so the second hump must show in the slope too.
+def _by_peaks(sound: Array, deviation: float, *, compact: bool) -> Parts:
+    """Cut the sound in the valley between its two peaks, if it has two."""
+    # A valve's closure is abrupt and its ringing is not, so the second peak must show in the slope too.
     curve, slope = outline(np.stack([sound, np.gradient(sound)]))
-    rivals = np.flatnonzero(crests(curve) & (curve > SOFTEST_HUMP * curve.max()))
+    rivals = np.flatnonzero(crests(curve) & (curve > SOFTEST_PEAK * curve.max()))
     pairs_ms = np.sort(TIME_MS[np.column_stack([rivals, np.full(len(rivals), curve.argmax())])])
-    humps, sharp = (
-        two_humps(np.tile(each, (len(rivals), 1)), pairs_ms, np.array(deviation)) for each in (curve, slope)
+    peaks, sharp = (
+        two_peaks(np.tile(each, (len(rivals), 1)), pairs_ms, np.array(deviation)) for each in (curve, slope)
     )
-    clear = humps & sharp & (pairs_ms[:, 1] - pairs_ms[:, 0] >= CLOSEST_ROUGH_MS)
+    clear = peaks & sharp & (pairs_ms[:, 1] - pairs_ms[:, 0] >= CLOSEST_ROUGH_MS)
     if not clear.any():
-        short = np.ptp(TIME_MS[curve >= SOFTEST_HUMP * curve.max()]) < LONGEST_SINGLE_MS
-        return Parts(None, single=bool(compact and short and not humps.any()))
+        short = np.ptp(TIME_MS[curve >= SOFTEST_PEAK * curve.max()]) < LONGEST_SINGLE_MS
+        return Parts(None, single=bool(compact and short and not peaks.any()))
     first_ms, second_ms = pairs_ms[(curve[rivals] * clear).argmax()]
     valley_ms = TIME_MS[np.where((first_ms < TIME_MS) & (second_ms > TIME_MS), curve, np.inf).argmin()]
     earlier = gate(TIME_MS[0], valley_ms - CUT_MS / 2, edge_ms=CUT_MS)

@@ -65,7 +65,7 @@ def decode(prediction: SplitPrediction, times_s: Array) -> DecodedSplits:
 
 
 def _about_mode(probabilities: Array) -> Array:
-    """Each row cut to the neighbourhood of its highest hump, and scaled to sum to 1."""
+    """Each row cut to the neighbourhood of its highest peak, and scaled to sum to 1."""
     modes = convolve1d(probabilities, MODE_WINDOW, mode="constant").argmax(axis=1)
     near = (probabilities + TINY) * (
         np.abs(np.arange(probabilities.shape[1]) - modes[:, None]) <= len(MODE_WINDOW) // 2

@@ -9,10 +9,10 @@ from processing.split.models.pulse_fit import TINY
 from processing.split.windows import Windows
 
 SMOOTH_MS = 2.5  # enough to bridge the gaps between one component's cycles
-DEEPEST_VALLEY = 0.7  # of the softer hump
-SOFTEST = 0.22  # of the louder hump: the ringing of one valve is seldom louder
+DEEPEST_VALLEY = 0.7  # of the softer peak
+SOFTEST = 0.22  # of the louder peak: the ringing of one valve is seldom louder
 OVER_BACKGROUND = 2.5
-# One real component often has two humps as close as the first, and fits two pulses as close as the second.
+# One real component often has two peaks as close as the first, and fits two pulses as close as the second.
 CLOSEST_MS, CLOSEST_EXACT_MS = 18.0, 16.0
 # A fit has reached the noise when it leaves no more than these: a margin on the noise, and a share of the sound.
 NOISE_MARGIN, LEAST_SHARE = 1.5, 0.004
@@ -20,6 +20,7 @@ ONE_PULSE_LEAVES = 0.22  # of the sound's peak
 
 
 def outline(waves: Array) -> Array:
+    """Return the envelope of each wave, smoothed over `SMOOTH_MS`."""
     return envelope(waves, smooth_ms=SMOOTH_MS)
 
 
@@ -29,7 +30,7 @@ def at(curves: Array, times_ms: Array) -> Array:
     return np.take_along_axis(curves, index, axis=1)
 
 
-def two_humps(curves: Array, times_ms: Array, background: Array) -> Array:
+def two_peaks(curves: Array, times_ms: Array, background: Array) -> Array:
     """Whether each curve stands out at both times, with a valley between them."""
     heights = at(curves, times_ms)
     between = (times_ms[:, :1] <= TIME_MS) & (times_ms[:, 1:] >= TIME_MS)
@@ -54,8 +55,8 @@ def compact(windows: Windows) -> Array:
     return np.asarray(rest < ONE_PULSE_LEAVES * windows.peaks)
 
 
-def hump_spread_ms(curves: Array, times_ms: Array, background: Array) -> Array:
-    """The uncertainty of a split read from two humps: each can lie anywhere on the top that noise and overlap blur."""
+def peak_spread_ms(curves: Array, times_ms: Array, background: Array) -> Array:
+    """The uncertainty of a split read from two peaks: each can lie anywhere on the top that noise and overlap blur."""
     heights = at(curves, times_ms)
     between = (times_ms[:, :1] <= TIME_MS) & (times_ms[:, 1:] >= TIME_MS)
     valley = np.where(between, curves, curves.max(axis=1, keepdims=True)).min(axis=1)
@@ -69,7 +70,7 @@ def from_peaks(method: str, windows: Windows, times_ms: Array) -> Components:
     """The answer of a method that picks two peaks; where it picks one, both times are the same."""
     times_ms = np.sort(times_ms, axis=1)
     curves = outline(windows.samples)
-    two = two_humps(curves, times_ms, windows.background) & ~down_to_noise(windows, windows.one_pulse.misfit)
-    uncertainty_ms = hump_spread_ms(curves, times_ms, windows.noise)
+    two = two_peaks(curves, times_ms, windows.background) & ~down_to_noise(windows, windows.one_pulse.misfit)
+    uncertainty_ms = peak_spread_ms(curves, times_ms, windows.noise)
     reasons = judge(windows, times_ms, uncertainty_ms, two=two, one=compact(windows))
     return Components(method, times_ms, at(curves, times_ms), uncertainty_ms, reasons)

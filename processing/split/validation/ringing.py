@@ -19,6 +19,7 @@ LEAST_RESOLVED = 0.5
 
 
 def may_be_ringing(found: Components) -> bool:
+    """Whether the later component is so faint and low-pitched that it may be the chest ringing after A2."""
     if found.waves is None or not found.resolved.any():
         return False
     heights = found.heights[found.resolved]
@@ -28,6 +29,7 @@ def may_be_ringing(found: Components) -> bool:
 
 
 def without_ringing(windows: Windows) -> Windows:
+    """Remove what lies under `RINGING_UNDER_HZ` from each S2."""
     return replace(windows, samples=without_rumble(windows.samples, RINGING_UNDER_HZ))
 
 

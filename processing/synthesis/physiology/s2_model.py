@@ -68,29 +68,16 @@ def model_names() -> tuple[str, ...]:
 
 @cache
 def shipped_model(name: str) -> S2Model:
+    """Load one of `model_names`. Raises `InputError` for any other name."""
     if name not in model_names():
         raise InputError(f"there is no such model; the models are {', '.join(model_names())}")
     return parse_model((files("resources") / FOLDER / f"{name}.json").read_text("utf-8"), name)
 
 
 def parse_model(text: str, name: str) -> S2Model:
+    """Read a model's JSON `text`, and call it `name`. Raises `InputError` for a newer format."""
     stored = json.loads(text)
     if stored["format_version"] > FORMAT_VERSION:
         raise InputError("this model was saved by a newer Precordium")
     beats = tuple(ModelBeat(**dict(zip(stored["columns"], row, strict=True))) for row in stored["beats"])
     return S2Model(name, beats, stored["typical"], stored["exponent"], stored["scale_bpm"], stored["credit"])
-
-
-def model_text(model: S2Model) -> str:
-    """JSON with one beat a line."""
-    head = {
-        "format_version": FORMAT_VERSION,
-        "credit": model.credit,
-        "exponent": round(model.exponent, 4),
-        "scale_bpm": round(model.scale_bpm, 3),
-        "typical": model.typical,
-        "columns": ModelBeat._fields,
-    }
-    lines = [f" {json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
-    rows = ",\n".join(f"  {json.dumps([round(value, 2) for value in beat])}" for beat in model.beats)
-    return "\n".join(["{", *lines, ' "beats": [', rows, " ]", "}", ""])

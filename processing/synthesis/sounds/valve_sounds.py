@@ -29,6 +29,7 @@ S1_LEVEL = 0.9
 
 
 def valve_segments(plan: BeatPlan) -> Iterator[Segment]:
+    """Yield the components of S1 and S2 for the beat in `plan`."""
     patient, examination, beat, rng = plan.patient, plan.examination, plan.beat, plan.rng
     pitch = round(patient.pitch / plan.time_scale**0.5, 2)
     first, second, pulmonary = np.exp(

@@ -1,4 +1,4 @@
-"""From the scores of people whom a network never heard, to probabilities and thresholds."""
+"""From the scores of held-out patients, to probabilities and thresholds."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -37,6 +37,7 @@ class Scored:
 
 
 def held_out_scores(examples: Sequence[MurmurExample], networks: Sequence[Weights]) -> list[Scored]:
+    """Score each example with the network that was trained without its fold."""
     return [Scored(each, [score(part, [networks[each.fold]]) for part in each.features]) for each in examples]
 
 
@@ -50,6 +51,7 @@ def by_patient(recordings: Sequence[Scored]) -> dict[str, list[Scored]]:
 
 
 def check_enough(examples: Sequence[MurmurExample]) -> None:
+    """Raise `InputError` unless each of CirCor's three murmur classes has `FEWEST_PATIENTS`."""
     for word in WEIGHTS:
         people = {each.person for each in examples if each.facts.get("Murmur") == word and each.features}
         if len(people) < FEWEST_PATIENTS:
@@ -57,6 +59,7 @@ def check_enough(examples: Sequence[MurmurExample]) -> None:
 
 
 def calibrate(recordings: Sequence[Scored]) -> Calibration:
+    """Fit the probabilities and thresholds to the held-out scores of the CirCor patients among `recordings`."""
     patients = [each for each in by_patient(recordings).values() if any(one.stretches for one in each)]
     truth = np.array([each[0].example.facts["Murmur"] for each in patients])
     judged = [(leading(one.stretches), one.example.targets) for each in patients for one in each if one.stretches]

@@ -103,12 +103,14 @@ def _example_of(path: Path, table: dict[str, dict[str, str]]) -> MurmurExample:
 
 
 def no_murmur() -> Float32:
+    """Return the network's targets for a heart with no murmur, whose description is therefore unknown."""
     targets = np.full(OUTPUTS, UNKNOWN, np.float32)
     targets[:ANSWERS] = 0
     return targets
 
 
 def name_trait(targets: Float32, phase: str, trait: str, word: str) -> None:
+    """Set `targets`, in place, so that the murmur in `phase` has `word` as its timing, shape or pitch (`trait`)."""
     targets[COLUMNS[phase, trait]] = [each == word for each in WORDS[phase, trait]]
 
 

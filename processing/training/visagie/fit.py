@@ -51,6 +51,10 @@ class Cases:
 
 
 def train(cases: Cases, progress: Progress = no_progress) -> VisagieModel:
+    """Fit Visagie's screen, choosing its number of inputs and its threshold by cross-validation over people.
+
+    Raises `InputError` with fewer than `FEWEST_PEOPLE` normal or abnormal people.
+    """
     for abnormal, word in ((False, "normal"), (True, "abnormal")):
         if (count := len(set(cases.people[cases.abnormal == abnormal]))) < FEWEST_PEOPLE:
             raise InputError(

@@ -1,4 +1,4 @@
-"""Murmur screening on real people, each judged by a network and by thresholds that never heard them.
+"""Murmur screening on real people, each judged by a network and by thresholds that were fitted without them.
 
 python -m tests.benchmarks.screening.murmur [FILE.npz]
 """
@@ -138,8 +138,8 @@ def evaluate(examples, networks, resamplings=RESAMPLINGS):
     calibrations = [calibrate([each for each in scored if each.example.fold != fold]) for fold in range(FOLDS)]
     table = patient_table(scored, calibrations)
     report("CirCor", table, measures, resamplings)
-    unheard = np.array([group_of(person) != "train" for person in table["person"]])
-    report("Those whom the segmenter never heard either", where(table, unheard), measures, resamplings)
+    held_out = np.array([group_of(person) != "train" for person in table["person"]])
+    report("Those held out from the segmenter too", where(table, held_out), measures, resamplings)
     found = (table["said"] == "Present") & (table["true timing"] != "nan")
     report("Systolic murmurs that were found", where(table, found), word_measures, resamplings)
     report_calibration(where(table, table["truth"] != "Unknown"))

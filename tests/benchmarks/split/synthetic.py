@@ -11,11 +11,11 @@ import numpy as np
 
 from processing.segmentation import segment
 from processing.split import METHODS, measure_split
-from processing.split.export import track
 from processing.split.grid import RATE_HZ
 from processing.split.methods import energy
 from processing.split.methods.renna import averaging
 from processing.split.models import chirps
+from processing.split.output.export import track
 from processing.synthesis import synthesize
 from tests.benchmarks.split.real_s2s import real_shapes
 from tests.processing.split.sounds import SHAPES, case, nrmse, pair, windows_of

@@ -1,5 +1,6 @@
 """Fits the shipped S2 models again from the public recordings. `--write` replaces the files in resources/."""
 
+import json
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ import resources
 from processing.formats.labels import read_labels
 from processing.formats.recordings import read_recording
 from processing.labelling.cycle import segmentation_from_labels
-from processing.synthesis.physiology.s2_model import FOLDER, model_text
+from processing.synthesis.physiology.s2_model import FOLDER, FORMAT_VERSION, ModelBeat
 from processing.synthesis.sounds.s2_model_fit import fit_model
 from tests.data import DATA
 
@@ -33,6 +34,21 @@ SOURCES = {
     "loud-p2-3": "circor/85133_PV",
     "loud-p2-4": "circor/69147_PV",
 }
+
+
+def model_text(model):
+    """JSON with one beat a line."""
+    head = {
+        "format_version": FORMAT_VERSION,
+        "credit": model.credit,
+        "exponent": round(model.exponent, 4),
+        "scale_bpm": round(model.scale_bpm, 3),
+        "typical": model.typical,
+        "columns": ModelBeat._fields,
+    }
+    lines = [f" {json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
+    rows = ",\n".join(f"  {json.dumps([round(value, 2) for value in beat])}" for beat in model.beats)
+    return "\n".join(["{", *lines, ' "beats": [', rows, " ]", "}", ""])
 
 
 def fitted(name):

@@ -6,11 +6,11 @@ from processing.annotations import Segmentation, State
 from processing.errors import InputError
 from processing.recording import Recording
 from processing.split import METHODS, measure_split
-from processing.split.export import track
 from processing.split.grid import TIME_MS
 from processing.split.measure import measure_beats
 from processing.split.methods.energy import pick_peaks
 from processing.split.methods.renna import averaging
+from processing.split.output.export import track
 from processing.split.result import Doubt, Reason
 from tests.processing.split.sounds import case, centred, damped, gaussian, nrmse, pair, sampled, two_tones
 

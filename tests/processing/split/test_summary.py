@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from processing.annotations import Label, Origin
-from processing.split import measure_split, wording
-from processing.split.clusters import find_clusters
+from processing.split import measure_split
 from processing.split.grid import TIME_MS
 from processing.split.measure import measure_beats
+from processing.split.output import wording
+from processing.split.output.clusters import find_clusters
+from processing.split.output.views import clip, close_up, stack_beats
 from processing.split.result import Reason
 from processing.split.summary import summarize_split
-from processing.split.views import clip, close_up, stack_beats
 from tests.processing.split.sounds import case, pair
 
 PERSON = Origin("person", "Ana")

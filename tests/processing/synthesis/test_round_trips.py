@@ -10,10 +10,11 @@ from processing.errors import InputError
 from processing.segmentation import segment
 from processing.split import measure_split
 from processing.synthesis import synthesize
-from processing.synthesis.physiology.s2_model import model_names, model_text, parse_model, shipped_model
+from processing.synthesis.physiology.s2_model import model_names, parse_model, shipped_model
 from processing.synthesis.sounds.s2_model_fit import fit_model
 from tests.benchmarks.synthesis import realism, s2_models
 from tests.benchmarks.synthesis.generator import split_errors_ms
+from tests.benchmarks.synthesis.s2_models import model_text
 from tests.data import needs_data
 
 # The 5th and 95th percentiles of realism.MEASURES in the tuning group of the public recordings.

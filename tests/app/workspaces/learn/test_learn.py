@@ -172,7 +172,8 @@ def test_the_diagram_moves_with_the_sound_and_severity_changes_both(student):
         student.listen(1.6)
         beat = diagram.excerpt.beat_now()
         assert beat.plan.beat.start_s <= student.playback.now_s < beat.plan.beat.end_s
-        return diagram_content([beat]).shadings[0].peak_mmhg
+        shaded = diagram_content([beat]).shadings[0]
+        return max(shaded.upper_mmhg - shaded.lower_mmhg)
 
     student.pick("aortic-stenosis")
     user.press("W")

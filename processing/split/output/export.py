@@ -12,9 +12,9 @@ from processing.formats.atomic import write_text
 from processing.formats.wav import write_wav
 from processing.preprocessing.normalization import resample
 from processing.recording import Recording, Samples
-from processing.split import wording
-from processing.split.clusters import Clusters
 from processing.split.grid import delay
+from processing.split.output import wording
+from processing.split.output.clusters import Clusters
 from processing.split.result import BeatSplit, Split, Waveforms
 
 # A beat's fields in the JSON and the CSV, with their decimals.
@@ -41,6 +41,7 @@ def _row(beat: BeatSplit) -> dict[str, Any]:
 
 
 def as_json(split: Split, clusters: Clusters | None = None) -> dict[str, Any]:
+    """Return the object that `precordium split` prints, with `clusters` if there are any."""
     return {
         "method": split.method,
         "pattern": split.pattern,
@@ -79,6 +80,7 @@ def _clusters_json(clusters: Clusters) -> dict[str, Any]:
 
 
 def write_table(path: Path, split: Split) -> None:
+    """Write a CSV file with one row a beat. Raises `OSError` on failure."""
     text = io.StringIO()
     table = csv.DictWriter(text, [*COLUMNS, "marked", "reason"], lineterminator="\n")
     table.writeheader()

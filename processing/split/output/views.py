@@ -46,6 +46,7 @@ class CloseUp:
 
 
 def stack_beats(split: Split) -> Stack:
+    """Align all S2s on A2, or on their peak where there is none, as the rows of one image."""
     waveforms = split.waveforms
     middle_s = waveforms.start_s - TIME_MS[0] / 1000
     leading = waveforms.sounds
@@ -64,6 +65,7 @@ def stack_beats(split: Split) -> Stack:
 
 
 def close_up(split: Split, stack: Stack, index: int) -> CloseUp:
+    """Return beat number `index` and its components, scaled to a peak of 1 and timed as in `stack`."""
     waveforms, zero_s = split.waveforms, float(stack.zero_s[index])
     height = np.abs(waveforms.sounds[index]).max() or 1.0
     trace = Trace(waveforms.sounds[index] / height, waveforms.rate_hz)

@@ -1,0 +1,1 @@
+"""What is made of a measured split: its words, plots, clusters and files."""
