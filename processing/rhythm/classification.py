@@ -26,6 +26,8 @@ MOST_LONG_SHARE = 0.12
 # In fibrillation, intervals vary by 15 to 25%, independently. These are medians of steps, in logarithms.
 IRREGULAR_STEP, DOUBTFUL_STEP, REPEATED_STEP = 0.11, 0.08, 0.065
 LONGEST_PATTERN = 4
+# Breathing blurs a pattern. It still repeats if its steps are this share of those between neighbouring intervals.
+REPEATED_SHARE = 0.25
 MOST_RANDOM_CORRELATION = 0.35
 # A sinusoid at a breathing rate that explains this share of the variance makes it sinus arrhythmia.
 BREATHING_FIT = 0.65
@@ -125,7 +127,8 @@ def _steps(intervals_s: Float64, lag: int) -> Float64:
 def _repeats(intervals_s: Float64) -> bool:
     """Whether the intervals recur every few beats, as in bigeminy or second-degree block."""
     lagged = (_steps(intervals_s, lag) for lag in range(2, LONGEST_PATTERN + 1))
-    return any(len(steps) >= 3 and np.percentile(steps, 65) < REPEATED_STEP for steps in lagged)
+    limit = max(REPEATED_STEP, REPEATED_SHARE * float(median(_steps(intervals_s, 1))))
+    return any(len(steps) >= 3 and np.percentile(steps, 65) < limit for steps in lagged)
 
 
 def _serial_correlation(intervals_s: Float64) -> float:

@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
 
+from processing.analysis import analyze
 from processing.annotations import Segmentation, Sound, State, Unreadable
 from processing.preprocessing.outline import Outline
 from processing.recording import Trace
 from processing.rhythm import measure_rhythm
+from processing.synthesis import VirtualPatient, synthesize
+from tests.benchmarks.measurements import true_intervals_ms
 
 
 def beats(periods_s, unreadable=()):
@@ -51,3 +54,20 @@ def test_an_outline_loses_no_peak_at_any_zoom():
         times_s, values = outline.line(peak_s - reach_s, peak_s + reach_s, 800)
         assert values.max() == 1 and len(values) < 4000
         assert times_s[values.argmax()] == pytest.approx(peak_s, abs=reach_s / 200)
+
+
+@pytest.mark.parametrize(
+    ("rhythm", "finding"),
+    [("atrial-fibrillation", "irregular"), ("ectopic", "early-beats"), ("bigeminy", "early-beats")],
+)
+def test_generated_rhythms_are_named(rhythm, finding):
+    hearts = (synthesize(VirtualPatient(rhythm=rhythm, heart_rate_bpm=84), seed=seed) for seed in range(6))
+    assert {measure_rhythm(each.segmentation).finding for each in hearts} == {finding}
+
+
+@pytest.mark.parametrize("preset", ["normal", "mitral-regurgitation"])
+def test_intervals_lie_within_10_ms_of_the_truth(preset):
+    made = synthesize(preset, seed=2, duration_s=10, site="PV", ecg=True)
+    found = analyze(made.recording).measurements
+    truth = true_intervals_ms(made)
+    assert {key: found.value(key) for key in truth} == pytest.approx(truth, abs=10)

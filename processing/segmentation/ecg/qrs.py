@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal
+from scipy import ndimage, signal
 
 from processing.dsp.arrays import Float64
 from processing.preprocessing.normalization import resample
@@ -17,6 +17,8 @@ THRESHOLD = 0.15
 REFRACTORY_S = 0.22
 # A peak this soon after one that is over twice as high is its T wave.
 T_WAVE_S = 0.45
+# Against the median cycle. Where that is longer than the second, low complexes may alternate with tall ones.
+ORDINARY_CYCLE, LONGEST_CYCLE_S = 1.3, 1.2
 # Equation 4.2.5 gives this at every heart rate, within 5 ms.
 QRS_S = 0.08
 # Complexes stand this many times above the quiet between them. The peaks of noise reach about 10.
@@ -47,7 +49,18 @@ def qrs_onsets(ecg: Trace) -> Float64:
     middles, _ = signal.find_peaks(steepness, height=height, distance=REFRACTORY_S * FRAME_RATE_HZ)
     soon = np.diff(middles, prepend=-np.inf) < T_WAVE_S * FRAME_RATE_HZ
     middles = middles[~(soon & (2 * steepness[middles] < np.roll(steepness[middles], 1)))]
-    return np.asarray((middles + 0.5) / FRAME_RATE_HZ - QRS_S / 2)
+    return np.asarray((_without_interpolated(middles, steepness[middles]) + 0.5) / FRAME_RATE_HZ - QRS_S / 2)
+
+
+def _without_interpolated(middles: NDArray[np.intp], heights: Float64) -> NDArray[np.intp]:
+    """Drop the low peaks inside a cycle of ordinary length: a P wave, a T wave or noise. An early beat has a pause."""
+    tall = heights >= ndimage.maximum_filter1d(heights, 5) / 2 if len(heights) else np.zeros(0, bool)
+    gaps = np.diff(middles[tall])
+    if len(gaps) < 3 or np.median(gaps) > LONGEST_CYCLE_S * FRAME_RATE_HZ:
+        return middles
+    ordinary = np.r_[False, gaps < ORDINARY_CYCLE * np.median(gaps), False]
+    kept: NDArray[np.intp] = middles[tall | ~ordinary[np.cumsum(tall)]]
+    return kept
 
 
 def steady_cycles(onsets_s: Float64) -> NDArray[np.bool_]:

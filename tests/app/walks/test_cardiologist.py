@@ -4,9 +4,11 @@ import shutil
 
 import numpy as np
 
-from tests.clinician import badges
+from tests.clinician import badges, begin_report, state_findings
 from tests.data import DATA, needs_data
-from tests.patients import pdf_pages
+from tests.patients import patient_files, pdf_pages
+
+FILE_DIALOG_CLICKS = 3  # Open folder, the folder, and Save
 
 
 @needs_data
@@ -38,3 +40,18 @@ def test_from_a_folder_to_a_report_in_six_steps(user, tmp_path):
     user.settle()
     pages = pdf_pages(tmp_path / "report.pdf")
     assert len(pages) <= 2 and "44514" in pages[0] and "ystolic murmur" in pages[0]
+
+
+def test_from_four_sites_to_a_report_with_one_finding_changed_in_ten_clicks(user, tmp_path, monkeypatch):
+    patient_files(tmp_path / "visit", "7", "normal", ("AV", "PV", "TV", "MV"))
+    clicks, click = [], user.click
+    monkeypatch.setattr(user, "click", lambda widget: clicks.append(widget) or click(widget))
+    user.open(tmp_path / "visit")
+    assert set(badges(user).values()) == {"No murmur"}
+    state_findings(user, diastolic="mid-diastolic")
+    user.will_choose(tmp_path / "report.pdf")
+    user.click(begin_report(user).save_report)
+    user.settle()
+    assert len(clicks) + FILE_DIALOG_CLICKS <= 10
+    page = pdf_pages(tmp_path / "report.pdf")[0]
+    assert page.casefold().index("mid-diastolic") < page.index("No murmur")
