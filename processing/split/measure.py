@@ -75,16 +75,16 @@ def measure_beats(
     for done, group in enumerate(groups):
         progress(done / len(groups))
         s2s = [sounds[index] for index in group]
-        windows = cut_windows(trace, s2s, np.array([_free_s(sounds, index) for index in group]))
+        start_s, cues = measure_cycles(recording, sounds, group)
+        plain = np.column_stack(
+            [cues.qrs_cycle_s if np.isfinite(cues.qrs_cycle_s).any() else cues.cycle_s, cues.s1_level]
+        )
+        windows = replace(cut_windows(trace, s2s, np.array([_free_s(sounds, index) for index in group])), cues=plain)
         components = separate(windows, part(progress, done / len(groups), (done + 1) / len(groups)))
         # Single precision halves what an hour of beats holds in memory.
         if components.waves is not None:
             components = replace(components, waves=components.waves.astype(np.float32))
-        samples, (start_s, cues) = windows.samples.astype(np.float32), measure_cycles(recording, sounds, group)
-        breath = from_cues(windows.middle_s, cues)
-        plain = np.column_stack(
-            [cues.qrs_cycle_s if np.isfinite(cues.qrs_cycle_s).any() else cues.cycle_s, cues.s1_level]
-        )
+        samples, breath = windows.samples.astype(np.float32), from_cues(windows.middle_s, cues)
         blocks.append(BeatBlock(s2s, windows.middle_s, samples, windows.scale, components, start_s, plain, *breath))
     return SplitMeasurements(method, tuple(blocks), len(places), _site(recording))
 

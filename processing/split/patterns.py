@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.dsp.arrays import Array
-from processing.split.periodicity import TINY, chance_of_breathing, chance_of_periodicity
+from processing.split.periodicity import TINY, follows_breathing
 from processing.split.result import APICAL_SITES, DIRECTED, RESOLUTION_MS, BreathSource, Doubt, Pattern
 
 FEWEST_BEATS = 6
@@ -15,7 +15,6 @@ CLOSES_TO_MS, STAYS_OVER_MS = 30.0, 34.0
 FIXED_WITHIN_MS, MOVES_BY_MS = 7.0, 8.0
 NARROWEST_FIXED_MS = 24.0  # a narrower steady pair may be one valve's two vibrations
 SHORTEST_FIXED_S = 7.0  # two breaths
-FALSE_ALARMS, SURELY_PERIODIC = 0.05, 0.02
 LEAST_PHASE_DIFFERENCE_MS, FEWEST_IN_PHASE = 4.0, 4
 # The share of a change in the split by which the later component moves against the start of the cycle.
 EARLIER_MOVES_UNDER, LATER_MOVES_OVER = 0.35, 0.5
@@ -137,10 +136,7 @@ def _moves_with_breath(course: Course) -> bool:
     marked = course.breathing == "marks" and min(len(inhaling), len(exhaling)) >= FEWEST_IN_PHASE
     if marked and inhaling.mean() - exhaling.mean() < LEAST_PHASE_DIFFERENCE_MS:
         return False
-    return (
-        chance_of_periodicity(course.times_s, course.independent_ms) <= SURELY_PERIODIC
-        or chance_of_breathing(course.times_s, course.independent_ms, course.cues) <= FALSE_ALARMS
-    )
+    return follows_breathing(course.times_s, course.independent_ms, course.cues)
 
 
 def _backwards(course: Course) -> bool | None:

@@ -13,6 +13,7 @@ TREND_S = 5.0  # the deviation of the Gaussian that averages the breaths away
 FEWEST_BEATS = 8
 STRETCH_BEATS, MOST_STRETCHES = 64, 6
 SHUFFLES = 500
+FALSE_ALARMS, SURELY_PERIODIC = 0.05, 0.02
 TINY = 1e-20
 
 
@@ -36,6 +37,13 @@ def chance_of_periodicity(times_s: Array, values: Array) -> float:
         orders[0] = values[rows]
         peaks += _peaks(times_s[rows], orders - orders[0].mean(), rates_hz)
     return float(np.mean(peaks >= peaks[0]))
+
+
+def follows_breathing(times_s: Array, values: Array, cues: Array | None) -> bool:
+    """Whether `values` rise and fall with the breath, by their own course or together with `cues`."""
+    return chance_of_periodicity(times_s, values) <= SURELY_PERIODIC or (
+        cues is not None and chance_of_breathing(times_s, values, cues) <= FALSE_ALARMS
+    )
 
 
 def chance_of_breathing(times_s: Array, values: Array, cues: Array) -> float:

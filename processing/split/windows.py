@@ -40,6 +40,8 @@ class Windows:
     """The envelope's RMS on the quieter side of each S2."""
     background: Array
     """The same on the louder side, where a murmur would be."""
+    cues: Array | None = None
+    """What breathing changes besides the split, as `periodicity.chance_of_breathing` takes it."""
 
     @cached_property
     def peaks(self) -> Array:

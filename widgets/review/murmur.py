@@ -14,7 +14,7 @@ from widgets.common.plots import small_font
 from widgets.common.theme import theme
 from widgets.timeline.strips import Strip
 from widgets.timeline.time_axis import TimeAxis
-from widgets.timeline.waveform import PIXELS_PER_SOUND, Mark, in_view
+from widgets.timeline.waveform import PIXELS_PER_SOUND, Mark, fill_stretches, in_view
 
 COLORS = {"present": "murmur", "absent": "muted", "unknown": "warning"}
 ICONS = {"present": "waveform", "absent": "minus-circle-outline", "unknown": "help-circle-outline"}
@@ -126,14 +126,12 @@ class MarkNames(Strip):
             return
         painter.setClipRect(self.area())
         painter.setFont(small_font(bold=True))
-        free_x = round(self.area().left())
+        fill_stretches(painter, self.axis, self.underline(), marks)
+        free_x, right_x, full, height = round(self.area().left()), self.area().right(), self.width(), self.height() - 3
+        widths = {name: painter.fontMetrics().horizontalAdvance(name) + 4 for name in {mark.name for mark in marks}}
         for mark in marks:
-            left, right = (self.axis.x_of(time_s, self.width()) for time_s in (mark.start_s, mark.end_s))
-            color = theme.color(mark.color)
-            painter.fillRect(QRectF(left, self.height() - 3, max(right - left, 1), 3), color)
-            width = painter.fontMetrics().horizontalAdvance(mark.name) + 4
-            place = QRectF((left + right - width) / 2, 0, width, self.height() - 3)
-            if place.left() >= free_x and place.right() <= self.area().right():
-                painter.setPen(color)
-                painter.drawText(place, Qt.AlignmentFlag.AlignCenter, mark.name)
-                free_x = round(place.right())
+            left = self.axis.x_of((mark.start_s + mark.end_s) / 2, full) - widths[mark.name] / 2
+            if free_x <= left <= right_x - widths[mark.name]:
+                painter.setPen(theme.color(mark.color))
+                painter.drawText(QRectF(left, 0, widths[mark.name], height), Qt.AlignmentFlag.AlignCenter, mark.name)
+                free_x = round(left + widths[mark.name])

@@ -14,7 +14,7 @@ from widgets.common.plots import small_font
 from widgets.common.theme import theme
 from widgets.timeline.time_axis import LEFT_GUTTER, RIGHT_GUTTER, TimeAxis, clock
 from widgets.timeline.time_plot import wheel
-from widgets.timeline.waveform import HEADROOM, in_view
+from widgets.timeline.waveform import HEADROOM, fill_stretches, in_view
 
 DOUBTFUL = 0.7  # a sound of lower confidence is named with a question mark
 TICK_STEPS_S = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)
@@ -32,6 +32,9 @@ class Strip(QWidget):
 
     def area(self) -> QRectF:
         return QRectF(LEFT_GUTTER, 0, self.width() - LEFT_GUTTER - RIGHT_GUTTER, self.height())
+
+    def underline(self) -> QRectF:
+        return QRectF(0, self.height() - 3, self.width(), 3)
 
     def draw(self, painter: QPainter) -> None:
         raise NotImplementedError
@@ -134,15 +137,12 @@ class SoundNames(Strip):
             return
         painter.setClipRect(self.area())
         painter.setFont(small_font(bold=True))
-        for sound in sounds:
-            left, right = (self.axis.x_of(time_s, self.width()) for time_s in (sound.start_s, sound.end_s))
-            color = theme.color(sound.state.name)
-            painter.fillRect(QRectF(left, self.height() - 3, max(right - left, 1), 3), color)
-            if room_px >= 19:
-                doubt = "?" if sound.confidence is not None and sound.confidence < DOUBTFUL else ""
-                painter.setPen(color)
-                place = QRectF((left + right) / 2 - 15, 0, 30, self.height() - 3)
-                painter.drawText(place, Qt.AlignmentFlag.AlignCenter, sound.state.name + doubt)
+        fill_stretches(painter, self.axis, self.underline(), sounds)
+        for sound in sounds if room_px >= 19 else ():
+            doubt = "?" if sound.confidence is not None and sound.confidence < DOUBTFUL else ""
+            painter.setPen(theme.color(sound.state.name))
+            place = QRectF(self.axis.x_of(sound.centre_s, self.width()) - 15, 0, 30, self.height() - 3)
+            painter.drawText(place, Qt.AlignmentFlag.AlignCenter, sound.state.name + doubt)
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:

@@ -51,6 +51,8 @@ class TimePlot(Plot):
         self.use_gutters()
         self.setCacheMode(pg.GraphicsView.CacheModeFlag.CacheNone)  # the background moves with the axis
         self.item.hideAxis("bottom")
+        for side in ("bottom", "top"):  # a hidden axis would still lay out its title at every pan
+            self.item.getAxis(side).unlinkFromView()
         self.item.disableAutoRange()
         self.setViewportUpdateMode(pg.GraphicsView.ViewportUpdateMode.FullViewportUpdate)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -62,6 +64,8 @@ class TimePlot(Plot):
     def follow_axis(self) -> None:
         """Show the span that the axis has in view."""
         self.item.setXRange(self.axis.start_s, self.axis.end_s, padding=0)
+        # Left to pyqtgraph, this happens while it paints, and makes it paint again.
+        self.item.vb.updateMatrix()
 
     def redraw(self) -> None:
         """Repaint soon."""

@@ -1,19 +1,21 @@
 """The waveform with its envelope and shaded sounds."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pyqtgraph as pg
+from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QPainter, QResizeEvent
 
-from processing.annotations import Segmentation, Sound, Unreadable
+from processing.annotations import Segmentation, Sound, State, Unreadable
 from processing.preprocessing.outline import Outline
 from widgets.common.plots import small_font
 from widgets.common.theme import theme
-from widgets.timeline.time_axis import TimeAxis, clock
+from widgets.timeline.time_axis import LEFT_GUTTER, RIGHT_GUTTER, TimeAxis, clock
 from widgets.timeline.time_plot import TimePlot
 
 HEADROOM = 1.9  # the tallest peaks stand about this far above the typical loud sound
@@ -36,6 +38,27 @@ def in_view(stretches: Sequence[Stretch], axis: TimeAxis) -> Sequence[Stretch]:
     """Return those of some stretches, in time order, that reach into the view."""
     first = bisect_left(stretches, axis.start_s, key=lambda stretch: stretch.end_s)
     return stretches[first : bisect_right(stretches, axis.end_s, key=lambda stretch: stretch.start_s)]
+
+
+def fill_stretches(
+    painter: QPainter, axis: TimeAxis, lane: QRectF, stretches: Sequence[Sound] | Sequence[Mark], alpha: int = 255
+) -> None:
+    """Fill each stretch's part of `lane`, which spans a view's whole width, in the stretch's colour."""
+    by_color: dict[str | State, list[tuple[float, float]]] = defaultdict(list)
+    for each in stretches:
+        by_color[each.color if isinstance(each, Mark) else each.state].append((each.start_s, each.end_s))
+    painter.save()
+    painter.setPen(Qt.PenStyle.NoPen)
+    for name, spans_s in by_color.items():
+        # Qt is slow on huge rectangles, and on hundreds of calls.
+        lefts, rights = np.interp(spans_s, (axis.start_s, axis.end_s), (LEFT_GUTTER, lane.width() - RIGHT_GUTTER)).T
+        rectangles = PrimitiveArray(QRectF, 4)
+        rectangles.resize(len(lefts))
+        rows = rectangles.ndarray()
+        rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = lefts, lane.top(), np.maximum(rights - lefts, 1), lane.height()
+        painter.setBrush(theme.color(name if isinstance(name, str) else name.name, alpha))
+        painter.drawRects(*rectangles.drawargs())
+    painter.restore()
 
 
 class TracePlot(TimePlot):
@@ -147,11 +170,8 @@ class Waveform(TracePlot):
         painter.setClipRect(self.area())
         sounds = in_view(self.segmentation.sounds, self.axis)
         if len(sounds) * PIXELS_PER_SOUND < self.width():
-            shades = {name: theme.color(name, 44) for name in ("S1", "S2")}
-            for sound in sounds:
-                painter.fillRect(self.band(sound.start_s, sound.end_s), shades[sound.state.name])
-            for mark in in_view(self.marks, self.axis):
-                painter.fillRect(self.band(mark.start_s, mark.end_s), theme.color(mark.color, 64))
+            fill_stretches(painter, self.axis, QRectF(self.rect()), sounds, 44)
+            fill_stretches(painter, self.axis, QRectF(self.rect()), in_view(self.marks, self.axis), 64)
         painter.setFont(small_font())
         painter.setPen(theme.color("muted"))
         hatching = QBrush(theme.color("faint", 170), Qt.BrushStyle.BDiagPattern)

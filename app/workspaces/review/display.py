@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QSignalBlocker, QTimer
+from PySide6.QtWidgets import QListView
 
 from processing.examination.ecg_view import EcgView, ecg_view
 from processing.playback.renderer import FILTERS
@@ -40,6 +41,7 @@ class Display(QObject):
         self._low_pitched = False
         self._drawn: tuple[Outlines | None, str] = None, ""
         self._lanes = 1
+        self._reviewed_band: str | None = None
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._draw_bands)
         heard = shell.frame.transport.filter
@@ -55,7 +57,7 @@ class Display(QObject):
         shell.axis.view_changed.connect(self._show_speed)
         shell.document.recording_changed.connect(self._opened)
         shell.document.sound_changed.connect(self._sound_changed)
-        shell.workspace_changed.connect(self._draw_bands)
+        shell.workspace_changed.connect(self._workspace_changed)
         shell.inspector_changed.connect(self._draw_bands)
 
     def set_low_pitched(self, low_pitched: bool) -> None:
@@ -83,6 +85,20 @@ class Display(QObject):
     def _show_speed(self) -> None:
         self._pane.show_speed(self._width_mm() / self._shell.axis.width_s)
 
+    def _workspace_changed(self) -> None:
+        """Annotators mark edges on the whole sound, so only Review offers the bands that are made to show murmurs."""
+        band, reviewing = self._pane.band, self._shell.workspace.key == "review"
+        for choice in (MURMUR_BAND, THREE_BANDS):
+            cast(QListView, band.view()).setRowHidden(band.findData(choice), not reviewing)
+        with QSignalBlocker(band):
+            if reviewing and self._reviewed_band:
+                choose(band, self._reviewed_band)
+                self._reviewed_band = None
+            elif not reviewing and band.currentData() in (MURMUR_BAND, THREE_BANDS):
+                self._reviewed_band = band.currentData()
+                choose(band, UNFILTERED)
+        self._draw_bands()
+
     def _follow_filter(self, name: str) -> None:
         if self._pane.band.currentData() != THREE_BANDS and self._shell.shows_recording:
             choose(self._pane.band, name)
@@ -93,7 +109,7 @@ class Display(QObject):
 
     def _opened(self) -> None:
         """An unfiltered trace hides murmurs, so it is not carried on to the next recording."""
-        if self._pane.band.currentData() == UNFILTERED:
+        if self._pane.band.currentData() == UNFILTERED and self._shell.workspace.key == "review":
             choose(self._pane.band, MURMUR_BAND)
         recording = self._shell.document.recording
         self._timeline.ecg.set_lead(None, None)
@@ -111,7 +127,7 @@ class Display(QObject):
         self._fit()
 
     def _wanted(self) -> str:
-        """Annotators mark edges on the whole sound, and an inspector leaves room for one lane."""
+        """An inspector leaves room for one lane."""
         choice, reviewing = str(self._pane.band.currentData()), self._shell.workspace.key == "review"
         choice = MURMUR_BAND if choice == THREE_BANDS and self._shell.inspected else choice
         if choice in (MURMUR_BAND, THREE_BANDS) and not reviewing:

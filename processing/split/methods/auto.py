@@ -60,7 +60,7 @@ def separate(windows: Windows, progress: Progress = no_progress) -> Components:
 
 
 def _by_network(windows: Windows) -> Components:
-    splits = decode(predict_splits(windows.samples), windows.middle_s)
+    splits = decode(predict_splits(windows.samples), windows.middle_s, windows.cues)
     two, one = splits.unsplit < TWO_UNDER, splits.unsplit > ONE_OVER
     reasons = judge(windows, splits.times_ms, splits.uncertainty_ms, two=two, one=one)
     heights = np.column_stack([np.ones_like(splits.ratios), splits.ratios])

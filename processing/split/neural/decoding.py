@@ -7,6 +7,7 @@ from scipy.ndimage import convolve1d
 
 from processing.dsp.arrays import Array
 from processing.split.neural.model import SPLITS_MS, STEP_MS, SplitPrediction
+from processing.split.periodicity import follows_breathing
 
 # "No split" stands a little under the narrowest split.
 CLASSES_MS = np.r_[SPLITS_MS[0] - 2 * STEP_MS, SPLITS_MS].astype(float)
@@ -17,6 +18,8 @@ LEAST_UNCERTAINTY_MS = 0.5
 MOVES_MS = (3.0, 6.0, 10.0, 1000.0)
 JUMPS = 0.03
 LONGEST_GAP_S = 2.0
+# The odds are those that the test of breathing leaves to chance.
+SURELY_SINGLE, LEAST_SWING_MS, BREATHING_ODDS = 0.85, 8.0, 15.0
 TINY = 1e-12
 
 
@@ -45,10 +48,10 @@ class DecodedSplits:
         return self.probabilities[:, 0]
 
 
-def decode(prediction: SplitPrediction, times_s: Array) -> DecodedSplits:
-    """The likeliest split of each beat. `times_s` are the beats' places in the recording."""
+def decode(prediction: SplitPrediction, times_s: Array, cues: Array | None = None) -> DecodedSplits:
+    """Find the likeliest split of each beat. `times_s` are the beats' times, and `cues` those of `Windows`."""
     alone = prediction.probabilities.sum(axis=1, dtype=np.float64) + TINY
-    probabilities = _with_neighbours(alone, np.diff(times_s) < LONGEST_GAP_S)
+    probabilities = _with_neighbours(_given_breathing(alone, times_s, cues), np.diff(times_s) < LONGEST_GAP_S)
     near = _about_mode(probabilities[:, 1:])
     splits_ms = near @ SPLITS_MS
     first = _about_mode(np.einsum("bps,bs->bp", prediction.probabilities[..., 1:], near / alone[:, 1:]))
@@ -62,6 +65,20 @@ def decode(prediction: SplitPrediction, times_s: Array) -> DecodedSplits:
     ]
     uncertainty_ms = np.maximum(_reach_ms(probabilities, splits_ms) / 2, LEAST_UNCERTAINTY_MS)
     return DecodedSplits(times_ms, uncertainty_ms, np.exp(log_ratios), probabilities, alone @ CLASSES_MS)
+
+
+def _given_breathing(alone: Array, times_s: Array, cues: Array | None) -> Array:
+    """Lower the odds of "no split" if the faint sound that may be P2 moves with the breath, as ringing does not."""
+    splits_ms = alone[:, 1:] @ SPLITS_MS / alone[:, 1:].sum(axis=1)
+    swing_ms = np.ptp(np.percentile(splits_ms, (10, 90)))
+    if (
+        alone[:, 0].mean() > SURELY_SINGLE
+        or swing_ms < LEAST_SWING_MS
+        or not follows_breathing(times_s, splits_ms, cues)
+    ):
+        return alone
+    odds = np.column_stack([alone[:, 0] / BREATHING_ODDS, alone[:, 1:]])
+    return np.asarray(odds / odds.sum(axis=1, keepdims=True))
 
 
 def _about_mode(probabilities: Array) -> Array:

@@ -42,12 +42,17 @@ AT_THE_APEX = (
     "P2 is seldom heard at the apex: the later sound may be an opening snap or an S3. Check the pulmonary area."
 )
 ELSEWHERE = "Away from the pulmonary area the later sound may also be an opening snap, or the earlier one a click."
+SUMMARIES: dict[Reason | None, str] = {
+    Reason.SINGLE: "no clear second component",
+    Reason.NOISE: "the background could hide P2",
+}
 ADVICE = {
     Reason.SINGLE: "No second component stands out. P2 is loudest at the pulmonary area.",
     Reason.NARROW: f"A2 and P2 lie less than {RESOLUTION_MS:.0f} ms apart, too close to time.",
     Reason.UNCLEAR: "The sound may hold two components, but they cannot be told apart. They are clearest at the "
     "pulmonary area, while the patient breathes in.",
-    Reason.NOISE: "Noise hides the components. Record again in a quiet room, with the stethoscope still.",
+    Reason.NOISE: "P2 is far softer than S2 as a whole, so a background that leaves the beats clear can hide it. "
+    "Record again in a quiet room, with the stethoscope still.",
     Reason.MURMUR: "Other sound, such as a murmur, runs into S2 and hides its components. Try another site.",
     Reason.SILENCE: "There is no sound where the S2s are labelled.",
     Reason.CLIPPED: "The sound is clipped. Record again at a lower gain.",
@@ -77,7 +82,7 @@ def summary(split: Split) -> str:
     if split.pattern == "single":
         return headline(split)
     if split.median_split_ms is None:
-        return f"{headline(split)}: {'no clear second component' if split.reason is Reason.SINGLE else split.reason}"
+        return f"{headline(split)}: {SUMMARIES.get(split.reason, split.reason)}"
     ratio = f"{'loud P2' if split.loud_p2 else 'P2/A2'} {split.p2_a2_ratio:.2f}"
     if split.pattern == "undetermined" and split.site in APICAL_SITES:
         return f"Two components, {split.median_split_ms:.0f} ms apart"

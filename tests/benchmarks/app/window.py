@@ -96,7 +96,7 @@ class Bench:
     def pan_and_zoom(self):
         axis = self.shell.axis
         rates = {}
-        for width_s in (8, 60, 1800):
+        for width_s in (1, 8, 25, 60, 80, 500, 1800):
             axis.show(100, 100 + width_s)
             rates[f"pan {width_s} s"] = self.frames_a_second(lambda _: axis.pan(axis.width_s / 200))
         axis.show(0, axis.duration_s)
