@@ -67,6 +67,7 @@ class Jobs(QObject):
         self._futures: list[Future[None]] = []
         self._closed = False
         self._ticks = 0
+        self._held_until_s = 0.0
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         # Python's collector runs on whichever thread allocates, and a Qt object destroyed on a worker crashes.
         gc.disable()
@@ -94,6 +95,10 @@ class Jobs(QObject):
             job = self._jobs[key] = _Job(_Ticket(key), done, failed, title, keep)
             self._futures = [future for future in self._futures if not future.done()]
             self._futures.append(self._pool.submit(self._run, job.ticket, work))
+
+    def hold(self, time_s: float) -> None:
+        """Start no work for this long. Workers compete for Python's lock, and so slow the drawing of the window."""
+        self._held_until_s = time.monotonic() + time_s
 
     def cancel(self, key: str) -> None:
         """Cancel the job of that key, if there is one."""
@@ -136,6 +141,7 @@ class Jobs(QObject):
     def _run(self, ticket: _Ticket, work: Callable[[Progress], object]) -> None:
         result, problem = None, None
         try:
+            time.sleep(max(self._held_until_s - time.monotonic(), 0))
             ticket.progress(0.0)
             result = work(ticket.progress)
         except Cancelled:

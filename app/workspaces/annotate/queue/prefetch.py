@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 JOB = "prefetch"
 # The open recording's own background work goes first.
 DELAY_MS = 400
+DRAWING_S = 0.08
 # A larger file would be held in memory twice, and takes long to label anyway.
 LARGEST_BYTES = 8 << 20
 
@@ -56,7 +57,10 @@ class Prefetch(QObject):
 
     def _take(self, recording: Recording) -> Segmentation | None:
         ready, self._ready = self._ready, None
-        return ready[1] if ready and _same_signals(ready[0], recording) else None
+        if not (ready and _same_signals(ready[0], recording)):
+            return None
+        self._shell.jobs.hold(DRAWING_S)
+        return ready[1]
 
 
 def _segment_file(
