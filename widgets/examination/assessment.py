@@ -24,6 +24,7 @@ class AssessmentSection(QWidget):
         self.why = styled(IconButton("information-outline", "Why", WHY_TIP, text=True), "disclosure")
         lines = column(row(self.heading, STRETCH, self.why), self.headline, self.detail, spacing=0, margins=(14, 0))
         self.setLayout(column(rule(), lines, spacing=1))
+        self.setContentsMargins(0, 0, 0, 4)
 
     def show_texts(self, recordings: int, headline: str, detail: str = "", *, explained: bool = False) -> None:
         """Show a verdict on so many recordings. It has reasons to open if `explained`."""

@@ -27,6 +27,9 @@ FLAWED_DOUBT = 0.9
 # None of 145 recordings of the tune group is this even. Gain control makes it so, and lifts the pauses into a murmur.
 EVEN_LEVEL_DB, SURE_AT_EVEN_LEVEL = 6.0, 0.95
 EVEN_LEVEL = "Automatic gain control or a steady noise fills the pauses. Turn off any gain control."
+# Clipping turns the inaudible vibrations after S2 into audible ones.
+SURE_OVERDRIVEN = 0.99
+OVERDRIVEN = "The microphone is overdriven, which can imitate a murmur in diastole. Lower its gain."
 # Spreads the scores of clear murmurs, whose probabilities are all near 1.
 LOUDNESS_SCALE = 4.0
 RECORD_AGAIN = "Record 15 seconds again in a quiet room, with the stethoscope still on bare skin."
@@ -64,6 +67,8 @@ def finding_of(stretches: Sequence[Scores], segmentation: Segmentation, calibrat
     needed = max(calibration.present_from, SURE_IN_POOR_SOUND if flaw else 0)
     if scores.features.level_range_db < EVEN_LEVEL_DB and calibration.present_from <= probability < SURE_AT_EVEN_LEVEL:
         flaw, needed = EVEN_LEVEL, SURE_AT_EVEN_LEVEL
+    if "overdriven" in segmentation.faults and _only_diastolic(scores, calibration) and probability < SURE_OVERDRIVEN:
+        flaw, needed = OVERDRIVEN, SURE_OVERDRIVEN
     doubt = doubt_of(scores, calibration, flawed=bool(flaw))
     result = Murmur("unknown", probability, beats=beats, doubt=doubt)
     if probability >= needed:
@@ -71,6 +76,11 @@ def finding_of(stretches: Sequence[Scores], segmentation: Segmentation, calibrat
     if flaw or doubt >= calibration.unknown_from:
         return replace(result, advice=f"{flaw or 'A faint murmur cannot be told from noise.'} {RECORD_AGAIN}")
     return replace(result, finding="absent", grade="absent", clearest_s=clearest_beats(scores.features))
+
+
+def _only_diastolic(scores: Scores, calibration: Calibration) -> bool:
+    systolic, diastolic = (probability_of(each, calibration) for each in (scores.systolic, scores.diastolic))
+    return systolic < calibration.present_from <= diastolic
 
 
 def log_odds_of(score: float, calibration: Calibration) -> float:

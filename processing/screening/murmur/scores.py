@@ -17,6 +17,8 @@ SEGMENTER_SHARE = 0.4
 NORMAL_DIASTOLE_DB, CHANCE_DB = 4.5, 5.0
 # Each dB more or less than that counts as one in the log odds, within these limits. A low rumble escapes the measure.
 LIMITS_DB = (-2.0, 4.0)
+# An outline that stands this far above the background is a murmur, whatever its pitch.
+PLAIN_CONTRAST_DB = 20.0
 # Where the networks lean against a continuous murmur by less than this, its measured outline decides.
 POSSIBLY_CONTINUOUS, ENVELOPS_DB = -3.5, 4.0
 
@@ -54,13 +56,21 @@ def score(features: MurmurFeatures, networks: Sequence[Weights]) -> Scores:
     cells, facts = network.inputs_of(features.template)
     patches = network.patches_of(cells[None])
     outputs = np.mean([network.forward(weights, patches, facts[None])[0] for weights in networks], axis=0)
-    excess_db = features.diastolic_db - NORMAL_DIASTOLE_DB - CHANCE_DB / len(features.beats) ** 0.5
     return Scores(
         systolic=(1 - SEGMENTER_SHARE) * float(outputs[network.SYSTOLIC]) + SEGMENTER_SHARE * features.systolic_frames,
-        diastolic=float(outputs[network.DIASTOLIC] + np.clip(excess_db, *LIMITS_DB)),
+        diastolic=float(outputs[network.DIASTOLIC]) + _measured_diastole(features),
         outputs=outputs,
         features=features,
     )
+
+
+def _measured_diastole(features: MurmurFeatures) -> float:
+    """The log odds that the energy in diastole adds to the networks'."""
+    excess_db = features.diastolic_db - NORMAL_DIASTOLE_DB - CHANCE_DB / len(features.beats) ** 0.5
+    contrast_db = features.outlines["diastolic"].contrast_db
+    # In noise-free sound the tail of an S3 or S4 stands far above the silence, though nobody could hear it.
+    most = LIMITS_DB[1] if contrast_db > 0 else 0.0
+    return min(max(excess_db, LIMITS_DB[0]), most) + min(max(contrast_db - PLAIN_CONTRAST_DB, 0) / 2, LIMITS_DB[1])
 
 
 def leading(stretches: Sequence[Scores]) -> Scores:
