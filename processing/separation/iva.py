@@ -18,10 +18,10 @@ FRAME_S = 0.16  # many times a path through the chest, and short enough to follo
 LEAST_FRAMES_PER_SOURCE = 20
 BLOCK_FRAMES = 2000
 # A heavy-tailed source model starts safely; a Gaussian one separates better, and best when it follows each band.
-LAPLACE_STEPS, GAUSSIAN_STEPS, BAND_STEPS = 10, 30, 12
+LAPLACE_STEPS, GAUSSIAN_STEPS, BAND_STEPS = 10, 30, 30
 BAND_HZ = 60.0
-VARIANCE_FLOOR = 1e-3  # of a source's mean power at that frequency
-FAINT_BIN = 1e-4  # of the strongest frequency's power; fainter ones say little about a source's loudness
+VARIANCE_FLOOR = 0.15  # of a source's mean power at that frequency
+FAINT_BIN = 1e-5  # of the strongest frequency's power; fainter ones say little about a source's loudness
 # Sources whose envelopes correlate better than this are hardly independent.
 TOGETHER_CORRELATION = 0.8
 

@@ -62,6 +62,7 @@ class SegmenterModel:
             logits = self.logits(network_input(power[start : start + length])).T.copy()
             total[: len(logits), start : start + length] += taper * _probabilities(logits)
             weight[start : start + length] += taper
+        progress(1.0)
         total /= weight
         return total.T
 
