@@ -32,9 +32,11 @@ BATCH_FRAMES = 9216
 STRETCH_FRAMES = (256, 512, 512, 512, 768, 768, 768, 1024)
 # The shares of the stretches that are not from the labelled recordings.
 VIRTUAL_PATIENT_SHARE = 0.13
-TONE_SHARE = 0.16
+TONE_SHARE = 0.21
 SYNTHETIC_NON_CARDIAC_SHARE = 0.07
 RECORDED_NON_CARDIAC_SHARE = 0.03
+# Of the tone hearts: those that pass through no device and no noise, as in a teaching library.
+CLEAN_SHARE = 0.5
 # No more synthetic noises than this are laid over hearts, so that the recorded ones keep their share.
 MOST_NOISES = 600
 REPLAY_SHARE = 0.06
@@ -57,6 +59,7 @@ class _Stretch(NamedTuple):
     states: Indices
     new_rhythm: bool
     simulator: bool
+    clean: bool
 
 
 class Batches:
@@ -100,9 +103,10 @@ class Batches:
     def _stretch(self, rng: Generator, frames: int) -> _Stretch:
         example = self.examples[int(np.searchsorted(self.thresholds, rng.random()))]
         real = len(example.rows) > 0 and not example.synthetic
+        clean = example.source == "tones" and rng.random() < CLEAN_SHARE
         with_findings = rng.random() < (0.75 if example.source == "tones" else 0.33 if real else 0)
         # Cutting a diastole would cut or repeat the findings in it.
-        new_rhythm = not with_findings and not len(example.events) and rng.random() < 0.42
+        new_rhythm = not (with_findings or clean) and not len(example.events) and rng.random() < 0.42
         background_s = time_warp.background_times(rng, example, frames) if real and rng.random() < 0.015 else None
         times_s, bank = self._times(rng, example, frames, new_rhythm)
         if background_s is not None:
@@ -113,7 +117,7 @@ class Batches:
         times_s = times_s - first / ANALYSIS_RATE_HZ
         if with_findings:
             example = add_findings(rng, example)
-        samples = random_device(rng, example.samples)
+        samples = example.samples if clean else random_device(rng, example.samples)
         centres = np.minimum((times_s * ANALYSIS_RATE_HZ).astype(np.intp), len(samples) - 1)
 
         # Silence follows a short recording.
@@ -123,7 +127,7 @@ class Batches:
         if background_s is None:
             targets[: len(centres)] = frame_targets(rng, example, times_s)
             states[: len(centres)] = example.states_at(times_s)
-        return _Stretch(power, targets, states, new_rhythm, example.source == "tones")
+        return _Stretch(power, targets, states, new_rhythm, example.source == "tones", clean)
 
     def _times(self, rng: Generator, example: Example, frames: int, new_rhythm: bool) -> tuple[Float64, Frames]:
         """The moments that the frames are read from, and a filter bank that sets their pitch."""
@@ -141,6 +145,8 @@ class Batches:
 
     def _masked(self, rng: Generator, stretch: _Stretch) -> tuple[Frames, Frames]:
         """The features and targets, after the changes that are made to band powers."""
+        if stretch.clean:
+            return network_input(stretch.power), stretch.targets
         power, targets = stretch.power.copy(), stretch.targets.copy()
         if rng.random() < 0.2:
             masking.soften(rng, power, stretch.states)

@@ -26,7 +26,7 @@ EXTRA_SOUNDS = (
     (CLICK, State.S1, (0.055, 0.09), (100, 350), (-18, 2)),
     (CLICK, State.S1, (0.11, 0.24), (90, 450), (-18, 4)),
 )
-EXTRA_SHARES = (0.27, 0.25, 0.2, 0.08, 0.2)
+EXTRA_SHARES = (0.24, 0.23, 0.21, 0.14, 0.18)
 # A sound that lands this close to an S1 or S2 other than its own would be part of that one.
 CLEARANCE_S = 0.07
 PULSE_S = np.arange(-200, 200) / RATE_HZ
@@ -45,7 +45,7 @@ def add_findings(rng: Generator, heart: Example) -> Example:
     if 0.12 <= kind < 0.62:
         for _ in range(rng.choice((1, 2), p=(0.85, 0.15))):
             heart = _extra_sound(rng, heart, level)
-    if kind >= 0.5:
+    if kind >= (0.42 if heart.synthetic else 0.5):
         heart = _murmur(rng, heart, level)
     return heart
 
@@ -111,7 +111,7 @@ def _murmur(rng: Generator, heart: Example, level: float) -> Example:
     if 0.1 <= kind < 0.65:
         shapes[State.SYSTOLE] = _systolic_shape(rng)
     if kind >= 0.5:
-        rumble = kind >= 0.65 and rng.random() < 0.55
+        rumble = kind >= (0.5 if heart.synthetic else 0.65) and rng.random() < 0.6
         shapes[State.DIASTOLE] = _rumble_shape(rng) if rumble else ((0, 0.08, rng.uniform(0.35, 1.2)), (0.6, 1, 0))
         pitch_hz = log_uniform(rng, 45, 400 if heart.synthetic else 200) if rumble else pitch_hz
     # A murmur reaches into the sounds on either side, and a continuous one meets itself there.
@@ -127,6 +127,9 @@ def _murmur(rng: Generator, heart: Example, level: float) -> Example:
     envelope *= np.exp(rng.uniform(0, 0.5) * wander(rng, len(envelope), heart.duration_s * log_uniform(rng, 1, 30)))
     envelope = np.interp(np.arange(len(heart.samples)) / 10, np.arange(len(envelope)), envelope)
     turbulence = band_noise(rng, len(envelope), pitch_hz, log_uniform(rng, 0.25, 1.2))
+    if heart.synthetic and rng.random() < 0.5:
+        # A filter's skirts, which in noise-free sound fill every band.
+        turbulence += band_noise(rng, len(envelope), 1.5 * pitch_hz, 1.2) * log_uniform(rng, 0.001, 0.1)
     level_db = rng.uniform(-22, 10) if heart.synthetic else rng.uniform(-32, 3)
     return _with(heart, turbulence * envelope * level * 10 ** (level_db / 20), spans_s, MURMUR)
 

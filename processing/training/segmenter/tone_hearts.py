@@ -17,17 +17,22 @@ DAMPED_SHARE = 0.4
 
 def tone_heart(rng: Generator) -> Example:
     """Draw a labelled heart of 12 s with no murmur or extra sound, often exactly regular and free of noise."""
-    period_s = 60 / (log_uniform(rng, 33, 230) if rng.random() < 0.45 else rng.uniform(55, 100))
+    period_s = 60 / (log_uniform(rng, 33, 230) if rng.random() < 0.35 else rng.uniform(55, 100))
     # Simulators often keep a shorter systole than a heart at that rate would.
-    systole_s = min(0.35 * period_s**0.5 * rng.uniform(0.58, 1.2), period_s * rng.uniform(0.44, 0.53))
+    systole_s = min(
+        0.35 * period_s**0.5 * rng.uniform(0.58 if rng.random() < 0.6 else 0.85, 1.2),
+        period_s * rng.uniform(0.44, 0.53),
+    )
     scale = min(1.0, systole_s / 0.25)
     s1_hz = log_uniform(rng, 30, 110 if rng.random() < 0.6 else 350)
-    roughness = rng.choice((0, log_uniform(rng, 0.02, 1), 5))
-    s1 = _Valves(rng, s1_hz, rng.uniform(0.06, 0.15) * scale, rng.uniform(0, 0.035) * scale, roughness)
+    roughness = rng.choice((0, 0, log_uniform(rng, 0.02, 1), 5))
+    s1 = _Valves(rng, s1_hz, rng.uniform(0.06, 0.15) * scale, max(rng.uniform(-0.02, 0.035), 0) * scale, roughness)
     s2_split_s = rng.choice((0, rng.uniform(0, 0.04), rng.uniform(0.03, 0.09))) * scale
     s2 = _Valves(rng, s1_hz * log_uniform(rng, 0.9, 2), rng.uniform(0.05, 0.11) * scale, s2_split_s, roughness)
     s2_level, jitter = log_uniform(rng, 0.25, 2.5), rng.choice((0, 0, 0.02, 0.05))
     sound = rng.choice((0, log_uniform(rng, 1e-4, 0.1)), p=(0.3, 0.7)) * noise(rng)
+    # A loop that is cut badly clicks once a cycle.
+    splice_s, splice_level = rng.uniform(0.1, 0.9) * period_s, (rng.random() < 0.25) * log_uniform(rng, 0.005, 0.2)
     edges, states = [0.0], []
     centre_s = rng.uniform(0.2, 0.2 + period_s)
     while centre_s + systole_s + 0.2 < DURATION_S:
@@ -35,6 +40,7 @@ def tone_heart(rng: Generator) -> Example:
             middle = round(time_s * ANALYSIS_RATE_HZ)
             sound[middle - HALF_SPAN : middle + HALF_SPAN] += level * np.exp(rng.normal(0, 3 * jitter)) * valves.beat()
             edges += [max(time_s - valves.length_s / 2, edges[-1] + 0.01), time_s + valves.length_s / 2]
+        sound[round((centre_s + splice_s) * ANALYSIS_RATE_HZ) :][:1] += splice_level
         states += [State.DIASTOLE, State.S1, State.SYSTOLE, State.S2]
         centre_s += period_s * (1 + jitter * rng.uniform(-1, 1))
     rows = np.column_stack((edges[:-1], edges[1:], states))
@@ -52,7 +58,9 @@ class _Valves:
         self.length_s = max(length_s, split_s + length_s / 2)
         self.width_s = (self.length_s - split_s) / rng.uniform(4, 9)
         self.pitches_hz = pitch_hz * rng.uniform(0.8, 1.25, 2)
-        self.levels = np.array((1.0, log_uniform(rng, 0.1, 1.5))) / (1 + roughness)
+        self.levels = np.array((1.0, log_uniform(rng, 0.1, 1.5) * (split_s > 0 or rng.random() < 0.4))) / (
+            1 + roughness
+        )
         self.attack, self.glide = rng.choice((1, rng.uniform(0.1, 1))), rng.choice((0, rng.uniform(0, 0.8)))
         self.overtone, self.breathing = rng.choice((0, rng.uniform(0, 0.6))), rng.choice((0, 0.6))
         self.damped = rng.random() < DAMPED_SHARE
