@@ -35,6 +35,9 @@ PITCH_WEIGHT = 0.4
 DIASTOLIC_MURMUR_WEIGHT = 3.0
 MOST_OTHER = 1.5
 SURE_LOG_ODDS = 4.0
+# Where the two phases are this alike, the network and CirCor's experts differ in one recording in eight, and elsewhere
+# in one in a hundred. A plain murmur in systole settles it.
+EVEN_PHASES, PLAIN_MURMUR = 0.08, 0.3
 
 # S1 is centred this long after the QRS onset.
 AFTER_QRS_S = (0.0, 0.17)
@@ -73,8 +76,9 @@ def weigh_order(
     others = np.clip((_steadiness(systoles_s, diastoles_s), _pitch(power, frames, first)), -MOST_OTHER, MOST_OTHER)
     log_odds = _network(probabilities[frames], first) + timing + float(others.sum())
     exchange = log_odds < 0
-    rare = DIASTOLIC_MURMUR_WEIGHT * max(_diastolic_murmur(probabilities) * (-1 if exchange else 1), 0)
-    return Order(exchange, in_doubt=abs(log_odds) - rare < SURE_LOG_ODDS)
+    diastolic = _diastolic_murmur(probabilities) * (-1 if exchange else 1)
+    even = abs(math.log(median(diastoles_s) / median(systoles_s))) < EVEN_PHASES and diastolic > -PLAIN_MURMUR
+    return Order(exchange, even or abs(log_odds) - DIASTOLIC_MURMUR_WEIGHT * max(diastolic, 0) < SURE_LOG_ODDS)
 
 
 def exchanged(probabilities: Frames) -> Frames:
