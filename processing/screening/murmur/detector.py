@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.annotations import Quality, Segmentation
+from processing.annotations import Fault, Quality, Segmentation
 from processing.progress import Progress, no_progress, part
 from processing.recording import Recording
 from processing.screening.murmur.description import describe
@@ -30,6 +30,9 @@ EVEN_LEVEL = "Automatic gain control or a steady noise fills the pauses. Turn of
 # Clipping turns the inaudible vibrations after S2 into audible ones.
 SURE_OVERDRIVEN = 0.99
 OVERDRIVEN = "The microphone is overdriven, which can imitate a murmur in diastole. Lower its gain."
+# A gate stays open in a noisy systole and closes in diastole.
+SURE_GATED = 0.9
+GATED = "Noise suppression can imitate a faint murmur. Turn it off."
 # Spreads the scores of clear murmurs, whose probabilities are all near 1.
 LOUDNESS_SCALE = 4.0
 RECORD_AGAIN = "Record 15 seconds again in a quiet room, with the stethoscope still on bare skin."
@@ -65,10 +68,9 @@ def finding_of(stretches: Sequence[Scores], segmentation: Segmentation, calibrat
     flaw = flaw_of(scores, segmentation.quality)
     probability = probability_of(scores.murmur, calibration)
     needed = max(calibration.present_from, SURE_IN_POOR_SOUND if flaw else 0)
-    if scores.features.level_range_db < EVEN_LEVEL_DB and calibration.present_from <= probability < SURE_AT_EVEN_LEVEL:
-        flaw, needed = EVEN_LEVEL, SURE_AT_EVEN_LEVEL
-    if "overdriven" in segmentation.faults and _only_diastolic(scores, calibration) and probability < SURE_OVERDRIVEN:
-        flaw, needed = OVERDRIVEN, SURE_OVERDRIVEN
+    advice, sure = _imitation(scores, segmentation.faults, calibration)
+    if calibration.present_from <= probability < sure:
+        flaw, needed = advice, sure
     doubt = doubt_of(scores, calibration, flawed=bool(flaw))
     result = Murmur("unknown", probability, beats=beats, doubt=doubt)
     if probability >= needed:
@@ -78,9 +80,13 @@ def finding_of(stretches: Sequence[Scores], segmentation: Segmentation, calibrat
     return replace(result, finding="absent", grade="absent", clearest_s=clearest_beats(scores.features))
 
 
-def _only_diastolic(scores: Scores, calibration: Calibration) -> bool:
-    systolic, diastolic = (probability_of(each, calibration) for each in (scores.systolic, scores.diastolic))
-    return systolic < calibration.present_from <= diastolic
+def _imitation(scores: Scores, faults: Sequence[Fault], calibration: Calibration) -> tuple[str, float]:
+    """What in the device can imitate a murmur, and the probability that a murmur then needs; 0 if nothing can."""
+    if "overdriven" in faults and probability_of(scores.systolic, calibration) < calibration.present_from:
+        return OVERDRIVEN, SURE_OVERDRIVEN
+    if scores.features.level_range_db < EVEN_LEVEL_DB:
+        return EVEN_LEVEL, SURE_AT_EVEN_LEVEL
+    return (GATED, SURE_GATED) if "noise-suppression" in faults else ("", 0.0)
 
 
 def log_odds_of(score: float, calibration: Calibration) -> float:

@@ -56,8 +56,10 @@ def score(features: MurmurFeatures, networks: Sequence[Weights]) -> Scores:
     cells, facts = network.inputs_of(features.template)
     patches = network.patches_of(cells[None])
     outputs = np.mean([network.forward(weights, patches, facts[None])[0] for weights in networks], axis=0)
+    systolic = (1 - SEGMENTER_SHARE) * float(outputs[network.SYSTOLIC]) + SEGMENTER_SHARE * features.systolic_frames
     return Scores(
-        systolic=(1 - SEGMENTER_SHARE) * float(outputs[network.SYSTOLIC]) + SEGMENTER_SHARE * features.systolic_frames,
+        # A negative contrast means that systole is inaudibly quiet, as after a gate or in synthetic sound.
+        systolic=systolic + max(min(features.outlines["systolic"].contrast_db, 0) / 2, -LIMITS_DB[1]),
         diastolic=float(outputs[network.DIASTOLIC]) + _measured_diastole(features),
         outputs=outputs,
         features=features,
