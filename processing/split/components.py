@@ -64,13 +64,20 @@ def first_reason(count: int, *tests: tuple[Array | bool, Reason]) -> Array:
 
 
 def judge(
-    windows: Windows, times_ms: Array, uncertainty_ms: Array, *, two: Array, one: Array, spoilt: Array | bool = False
+    windows: Windows,
+    times_ms: Array,
+    uncertainty_ms: Array,
+    *,
+    two: Array,
+    one: Array,
+    spoilt: Array | bool = False,
+    most_uncertainty_ms: float = MOST_UNCERTAINTY_MS,
 ) -> Array:
     """The reasons, from a method's evidence for `two` components and for `one`. A beat may have neither."""
     splits_ms = times_ms[:, 1] - times_ms[:, 0]
     two = two & (splits_ms <= LONGEST_SPLIT_MS)
     narrow = two & (splits_ms < RESOLUTION_MS)
-    sure = two & ~narrow & (uncertainty_ms <= MOST_UNCERTAINTY_MS)
+    sure = two & ~narrow & (uncertainty_ms <= most_uncertainty_ms)
     background = windows.background / windows.peaks
     # A murmur is in every beat, and only on one side of S2.
     usual = np.median(background)

@@ -22,6 +22,8 @@ from processing.split.windows import Windows
 
 # The probability of "no split" under which a beat has two components, and over which it has one.
 TWO_UNDER, ONE_OVER = 0.2, 0.7
+# More than a fit may have, since the network's uncertainty also covers the less likely rivals.
+WIDEST_UNCERTAINTY_MS = 8.0
 RESHAPINGS = 3
 # A fit is exact if what it leaves is white noise, or next to nothing. No chest gives that, but a teaching clip may.
 SOUND_HZ, HISS_HZ = (20, 250), (400, 800)
@@ -62,7 +64,10 @@ def separate(windows: Windows, progress: Progress = no_progress) -> Components:
 def _by_network(windows: Windows) -> Components:
     splits = decode(predict_splits(windows.samples), windows.middle_s, windows.cues)
     two, one = splits.unsplit < TWO_UNDER, splits.unsplit > ONE_OVER
-    reasons = judge(windows, splits.times_ms, splits.uncertainty_ms, two=two, one=one)
+    uncertainty_ms = np.where(splits.rivalled, np.inf, splits.uncertainty_ms)
+    reasons = judge(
+        windows, splits.times_ms, uncertainty_ms, two=two, one=one, most_uncertainty_ms=WIDEST_UNCERTAINTY_MS
+    )
     heights = np.column_stack([np.ones_like(splits.ratios), splits.ratios])
     found = Components("auto", splits.times_ms, heights, splits.uncertainty_ms, reasons, note=NOTE)
     return replace(

@@ -13,6 +13,7 @@ from processing.split.periodicity import follows_breathing
 CLASSES_MS = np.r_[SPLITS_MS[0] - 2 * STEP_MS, SPLITS_MS].astype(float)
 MODE_WINDOW = (0.5, 1, 1, 1, 0.5)  # narrower than a cycle of the sound, so that two rivals are never averaged
 COVERED = 0.95
+RIVAL_MS, RIVAL_SHARE = 8.0, 0.6
 LEAST_UNCERTAINTY_MS = 0.5
 # How far the split may move from beat to beat. The likeliest is taken; the last makes the beats independent.
 MOVES_MS = (3.0, 6.0, 10.0, 1000.0)
@@ -46,6 +47,13 @@ class DecodedSplits:
     def unsplit(self) -> Array:
         """The probability of one component, or of two that coincide."""
         return self.probabilities[:, 0]
+
+    @property
+    def rivalled(self) -> Array:
+        """Whether another split, a cycle of the sound away or more, is nearly as likely."""
+        peaks = convolve1d(self.probabilities[:, 1:], MODE_WINDOW, mode="constant")
+        far = np.abs(SPLITS_MS - self.splits_ms[:, None]) >= RIVAL_MS
+        return np.asarray((peaks * far).max(axis=1) > RIVAL_SHARE * peaks.max(axis=1))
 
 
 def decode(prediction: SplitPrediction, times_s: Array, cues: Array | None = None) -> DecodedSplits:
