@@ -22,7 +22,7 @@ FAR_LOUDER = 1.25
 CLEAR_CORRELATION = 0.5
 CLEAR_SIGMAS = 3.0
 SEPARATE_SHARE = 0.5
-# P2/A2 that 95% or more of the healthy children with a split stay under: `python -m tests.benchmarks.split.real ratios`.
+# P2/A2 that 95% or more of healthy children with a split stay under: `python -m tests.benchmarks.split.real ratios`.
 HEALTHY_RATIO, HEALTHY_RATIOS = 1.09, {"AV": 1.05, "TV": 0.58, "MV": 1.02}
 
 

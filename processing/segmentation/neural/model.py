@@ -29,8 +29,8 @@ OUTPUTS = 10
 OUTPUTS_OF_FORMAT = {1: 6, 2: OUTPUTS}
 FRAME_MULTIPLE = 4
 
-# The network reads equal stretches up to this long. On the tune group, a wider overlap costs time and gains nothing.
-STRETCH_FRAMES = 1536
+# The network reads equal stretches, none longer than in training. On the tune group, a wider overlap gains little.
+STRETCH_FRAMES = 1024
 OVERLAP_FRAMES = 128
 
 

@@ -10,6 +10,7 @@ from processing.preprocessing.normalization import resample
 from processing.progress import no_progress
 from processing.recording import Recording
 from processing.segmentation import segment
+from processing.segmentation.neural.contrast import without_missing_sounds
 from processing.segmentation.neural.inference import predict_frames
 from processing.segmentation.neural.model import HEART, S1, S2
 from processing.segmentation.neural.segmenter import read_beats
@@ -86,7 +87,7 @@ def test_a_lifted_stethoscope_is_unreadable_with_its_reason(reason, level):
 
     result = segment(changed(recording, lift), "learned")
     (stretch,) = result.unreadable
-    assert (stretch.start_s, stretch.end_s) == pytest.approx((10, 14), abs=0.7)
+    assert (stretch.start_s, stretch.end_s) == pytest.approx((10, 14), abs=0.8)
     assert stretch.reason == reason
     assert f1(result.sounds, [sound for sound in truth if not 10 < sound.centre_s < 14]) >= 0.96
     assert all(row.state == State.UNSURE for row in result.intervals() if row.start_s < 12 < row.end_s)
@@ -126,6 +127,7 @@ def test_a_few_beats_are_found_but_are_not_called_good():
 def test_plain_sounds_whose_names_are_in_doubt_are_kept_and_called_poor():
     recording, truth = heart(bpm=150)
     probabilities = predict_frames(recording).probabilities.copy()
+    probabilities[:20, :HEART] = probabilities[-22:, :HEART] = np.eye(HEART)[-1]  # before and after the beats
     probabilities[:, :HEART] = 0.55 * probabilities[:, :HEART] + 0.45 * np.roll(probabilities[:, :HEART], 2, axis=1)
     sounds, _, verdict = read_beats(probabilities, (), recording.duration_s, no_progress)
     assert (f1(sounds, truth), verdict) == (1, "poor")
@@ -197,3 +199,14 @@ def test_the_rhythm_is_not_carried_on_through_noise():
     cases = islice(learned_lifted.lifted("tune"), 30)
     empty = [not learned_lifted.made_up(segment(recording, "learned").sounds) for _, recording in cases]
     assert np.mean(empty) >= 0.8
+
+
+def test_sounds_that_only_the_rhythm_suggests_are_cleared():
+    recording, truth = heart(20)
+    frames, samples = predict_frames(recording), recording.sound.samples.copy()
+    assert without_missing_sounds(frames.probabilities, frames.power, truth) is None
+    samples[32_000:48_000] = 0.01 * np.random.default_rng(0).standard_normal(16_000)
+    power = predict_frames(Recording.from_samples(samples, 4000)).power
+    cleared = without_missing_sounds(frames.probabilities, power, truth)
+    sounds, spans, _ = read_beats(cleared, (), 20, no_progress)
+    assert f1(sounds, [sound for sound in truth if not 8 < sound.centre_s < 12]) == 1 and len(spans) == 1

@@ -122,9 +122,16 @@ def test_a_spoilt_beat_is_refused_and_spoils_no_other():
     assert_right(split, made)
 
 
+def test_in_loud_hiss_the_uncertainty_covers_the_error():
+    made = made_with("gaussian", lambda breath: 25 + 20 * breath, snr_db=-8)
+    beats = zip(measured(made).beats, made.splits_ms, strict=True)
+    covered = [abs(beat.split_ms - true_ms) < 2 * beat.uncertainty_ms for beat, true_ms in beats if beat.split_ms]
+    assert covered and all(covered)
+
+
 @pytest.mark.parametrize(
     ("options", "reason"),
-    [({"snr_db": -8}, Reason.NOISE), ({"murmur": 0.6}, Reason.MURMUR), ({"beats": 3}, Reason.TOO_FEW)],
+    [({"snr_db": -14}, Reason.NOISE), ({"murmur": 0.6}, Reason.MURMUR), ({"beats": 3}, Reason.TOO_FEW)],
 )
 def test_without_evidence_the_answer_is_none_with_a_reason(options, reason):
     split = measured(made_with("gaussian", lambda breath: 25 + 20 * breath, **options))

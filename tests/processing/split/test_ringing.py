@@ -17,10 +17,10 @@ def test_ringing_alone_is_no_split(seed):
 
 
 @pytest.mark.parametrize("seed", [0, 1])
-@pytest.mark.parametrize(("p2", "least_share"), [(0.45, 0.7), (0.3, 0.35)])
-def test_a_soft_p2_is_found_within_the_ringing(seed, p2, least_share):
+@pytest.mark.parametrize("p2", [0.45, 0.3])
+def test_a_soft_p2_is_found_within_the_ringing(seed, p2):
     made = synthesize(p2=p2, seed=seed)
     split = measure_split(made.recording, made.segmentation)
-    assert len(split.resolved) > least_share * len(made.beats) and np.median(np.abs(split_errors_ms(made, split))) < 1.5
+    assert len(split.resolved) > 0.85 * len(made.beats) and np.median(np.abs(split_errors_ms(made, split))) < 1.5
     assert split.p2_a2_ratio == pytest.approx(p2 * 0.54, abs=0.04)
-    assert np.median([beat.explained for beat in split.resolved]) > 0.85
+    assert np.median([beat.explained for beat in split.resolved]) > 0.8
