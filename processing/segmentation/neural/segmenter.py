@@ -16,7 +16,7 @@ from processing.progress import Progress, no_progress, part
 from processing.recording import Recording
 from processing.segmentation.neural import quality
 from processing.segmentation.neural.candidates import candidates
-from processing.segmentation.neural.contrast import without_missing_sounds
+from processing.segmentation.neural.contrast import without_missing_ends
 from processing.segmentation.neural.decoder import decode
 from processing.segmentation.neural.faults import find_faults
 from processing.segmentation.neural.features import FRAME_RATE_HZ, Frames
@@ -50,7 +50,7 @@ def segment(
     probabilities, duration_s = frames.probabilities, recording.duration_s
     sounds, spans, verdict = read_beats(probabilities, (), duration_s, part(progress, 0.9, 0.95))
     order = weigh_order(sounds, probabilities, frames.power, _qrs_onsets_s(recording))
-    cleared = without_missing_sounds(probabilities, frames.power, sounds)
+    cleared = without_missing_ends(probabilities, frames.power, sounds)
     if fixed or order.exchange or cleared is not None:
         probabilities = probabilities if cleared is None else cleared
         probabilities = exchanged(probabilities) if order.exchange else probabilities

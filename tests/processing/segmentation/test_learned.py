@@ -10,7 +10,7 @@ from processing.preprocessing.normalization import resample
 from processing.progress import no_progress
 from processing.recording import Recording
 from processing.segmentation import segment
-from processing.segmentation.neural.contrast import without_missing_sounds
+from processing.segmentation.neural.contrast import without_missing_ends
 from processing.segmentation.neural.inference import predict_frames
 from processing.segmentation.neural.model import HEART, S1, S2
 from processing.segmentation.neural.segmenter import read_beats
@@ -201,12 +201,11 @@ def test_the_rhythm_is_not_carried_on_through_noise():
     assert np.mean(empty) >= 0.8
 
 
-def test_sounds_that_only_the_rhythm_suggests_are_cleared():
-    recording, truth = heart(20)
+def test_a_last_sound_that_only_the_rhythm_suggests_is_cleared():
+    recording, truth = heart()
     frames, samples = predict_frames(recording), recording.sound.samples.copy()
-    assert without_missing_sounds(frames.probabilities, frames.power, truth) is None
-    samples[32_000:48_000] = 0.01 * np.random.default_rng(0).standard_normal(16_000)
+    assert without_missing_ends(frames.probabilities, frames.power, truth) is None
+    samples[-round(4000 * (recording.duration_s - truth[-1].start_s + 0.05)) :] = 0
     power = predict_frames(Recording.from_samples(samples, 4000)).power
-    cleared = without_missing_sounds(frames.probabilities, power, truth)
-    sounds, spans, _ = read_beats(cleared, (), 20, no_progress)
-    assert f1(sounds, [sound for sound in truth if not 8 < sound.centre_s < 12]) == 1 and len(spans) == 1
+    cleared = without_missing_ends(frames.probabilities, power, truth)
+    assert f1(read_beats(cleared, (), recording.duration_s, no_progress)[0], truth[:-1]) == 1
