@@ -16,7 +16,8 @@ LATEST_S = 3e7
 
 
 class LabelDetails(QWidget):
-    retimed = Signal(float, float)
+    retimed = Signal(object, float, float)
+    """The Label that was shown, and its new start and end."""
     described = Signal(str, str)
     """One of a murmur's details, and its value or nothing."""
 
@@ -83,9 +84,9 @@ class LabelDetails(QWidget):
         """The other edge keeps its exact time. A point moves as a whole when its start is changed."""
         one = self._chosen[0]
         if time is self.end:
-            self.retimed.emit(one.start_s, value_s)
+            self.retimed.emit(one, one.start_s, value_s)
         else:
-            self.retimed.emit(value_s, value_s if one.is_point else one.end_s)
+            self.retimed.emit(one, value_s, value_s if one.is_point else one.end_s)
 
     def _describe(self, key: str, _index: int) -> None:
         self.described.emit(key, self.murmur[key].currentData())

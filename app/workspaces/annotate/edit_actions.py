@@ -67,8 +67,9 @@ class EditActions:
         self._change(lambda chosen: self._session.editor.move(chosen, by_s))
 
     def place(self, label: Label, start_s: float, end_s: float) -> None:
-        """Give a label a new start and end."""
-        self._do(self._session.editor.place(label, (start_s, end_s)))
+        """Give a label a new start and end. A typed time can arrive after its label or recording has gone."""
+        if label in self._session.labels:
+            self._do(self._session.editor.place(label, (start_s, end_s)))
 
     def nudge(self, by: int) -> None:
         """Move the selected labels, or else the cursor, a step later (1) or earlier (-1)."""

@@ -210,7 +210,7 @@ class LabelEditor(QObject):
         panel.table.picked.connect(self.selection.go_to)
         panel.details.name.committed.connect(edits.rename)
         panel.details.described.connect(edits.describe)
-        panel.details.retimed.connect(lambda *span: edits.place(self.selection.labels[0], *span))
+        panel.details.retimed.connect(edits.place)
         self.keyboard.watch(*panel.details.fields, panel.flag_reason, controls.search, controls.filter, controls.order)
 
     def _point(self, time_s: float) -> None:
