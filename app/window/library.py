@@ -97,7 +97,7 @@ class Library(QObject):
         """Open the recording `by` places down the list, if there is one."""
         if self.order and self._shell.shows_recording:
             path = self._shell.loader.path
-            index = self.order.index(path) + by if path in self._by_path else 0
+            index = self.order.index(path) + by if path and path in self.order else 0
             if 0 <= index < len(self.order):
                 self._shell.loader.open(self.order[index])
 

@@ -138,3 +138,11 @@ def test_a_renamed_recording_is_offered_its_labels(annotate, audio):
     user.press("L")
     assert list(user.session.labels) == labels and user.session.status == "done"
     assert [path.name for path in audio.parent.glob("*.json")] == ["renamed.wav.labels.json"]
+
+
+def test_stepping_from_a_recording_that_the_search_hides_opens_the_first_found(annotate, tmp_path):
+    _, bob = (heart_file(tmp_path / f"{name}.wav", duration_s=3) for name in ("ann", "bob"))
+    user = annotate(tmp_path)
+    QTest.keyClicks(user.editor.queue.controls.search, "bob")
+    user.shell.library.step(1)
+    assert user.shell.loader.path == bob
