@@ -15,7 +15,7 @@ from processing.segmentation.neural.features import FRAME_RATE_HZ, Frames, band_
 from processing.segmentation.neural.model import HEART, MURMUR, SegmenterModel, load_model
 from processing.segmentation.neural.periodic import averaged_cycles
 
-CHECKED_SAMPLES = 20_000
+CHECKED_SAMPLES = 1_000_000
 # Averaging is tried on a clip that is probably a heart, where the network is less sure than this of the phases.
 SURE_STATES = 0.92
 PROBABLE_HEART = 0.5
