@@ -18,6 +18,7 @@ from processing.synthesis.stream import StreamBlock
 
 GAIN = 3.0  # the player and the picture want loud sounds near 1
 KEPT_S = 6.0  # two slow beats, and what the player has read ahead
+LEAD_S = 0.24  # of a diagram, before S1: the P wave, an S4 and a presystolic murmur
 CHANGE = "change"
 """The key in a label's details that marks the moment when the patient or the site changed."""
 FULL_PULSE = 0.7  # a healthy `BeatPressures.pulse`
@@ -112,5 +113,6 @@ def typical_beat(patient: VirtualPatient, examination: ListeningSetup) -> Excerp
     """Return a few seconds of a patient in a silent room, with `now_s` at the start of a beat that has neighbours."""
     stream = HeartStream(patient, replace(examination, breath_noise=0, room_noise=0, ward_noise=0), with_ecg=True)
     excerpt = Excerpt().followed_by(stream.read(samples_in(KEPT_S)))
-    beat = min((each.plan.beat for each in excerpt.beats[1:3]), key=lambda beat: beat.ectopic)
+    beats = [each.plan.beat for each in excerpt.beats[1:] if each.plan.beat.start_s >= LEAD_S]
+    beat = min(beats[:2], key=lambda beat: beat.ectopic)
     return excerpt._replace(now_s=beat.start_s)

@@ -11,7 +11,6 @@ from processing.synthesis import findings_of
 from processing.synthesis.pressures import LEFT, RIGHT, HeartSide
 from processing.teaching.excerpt import ExcerptBeat
 
-LEAD_S = 0.24  # before S1: the P wave, an S4 and a presystolic murmur
 TOPS_MMHG = (40, 80, 160, 200, 240, 320)  # few, so that the axis seldom moves
 
 

@@ -1,4 +1,4 @@
-"""Round trips through the segmenter and the split inspector, and the generator's speed."""
+"""Round trips through the segmenter and the split inspector, the chestpiece, and the generator's speed."""
 
 import time
 from collections import Counter
@@ -9,6 +9,7 @@ from processing.segmentation import segment
 from processing.split import measure_split
 from processing.synthesis import preset_names, synthesize
 from tests.benchmarks import scoring
+from tests.processing.synthesis.measures import diaphragm_db
 
 SEEDS = range(7)
 SPLIT_CASES = (
@@ -20,6 +21,14 @@ SPLIT_CASES = (
     ("fixed-split", 1.0),
     ("fixed-split", 1.4),
     ("reversed-split", 1.0),
+)
+CHESTPIECE_CASES = (
+    ("s3-gallop", "S3"),
+    ("s4-gallop", "S4"),
+    ("mitral-stenosis", "murmur"),
+    ("tricuspid-stenosis", "murmur"),
+    ("innocent-murmur", "murmur"),
+    ("aortic-regurgitation", "diastolic murmur"),
 )
 
 
@@ -66,6 +75,14 @@ def split_round_trip():
         print(f"P2/A2 with --p2 {factor}: {', '.join('none' if r is None else f'{r:.2f}' for r in ratios)}")
 
 
+def chestpiece():
+    print("From the bell to the diaphragm, against S2, in 40 patients:")
+    for name, track in CHESTPIECE_CASES:
+        changes_db = [diaphragm_db(name, track, seed) for seed in range(40)]
+        print(f"  {name}: {np.median(changes_db):+.0f} dB ({min(changes_db):+.0f} to {max(changes_db):+.0f})", end="")
+        print(f", {np.mean(np.abs(changes_db) >= 8):.0%} by 8 dB or more")
+
+
 def speed():
     """Each with a new seed, so that nothing is cached."""
     cases = [(name, {}) for name in preset_names()]
@@ -81,5 +98,6 @@ def speed():
 
 if __name__ == "__main__":
     speed()
+    chestpiece()
     segmenter_round_trip()
     split_round_trip()

@@ -107,3 +107,14 @@ def intervals_s(made):
         beat.start_s + between(outline(made), beat.start_s, beat.s1.end_s).argmax() / RATE_HZ for beat in made.beats
     ]
     return np.diff(starts_s)
+
+
+def track_db(made, track):
+    """The energy of one component, or of one of the generator's groups of them."""
+    return 10 * np.log10(np.mean(np.square(made.track(track), dtype=float)))
+
+
+def diaphragm_db(name, track, seed):
+    """How much a component gains on S2 when the bell is changed for the diaphragm."""
+    bell, diaphragm = (synthesize(name, seed=seed, duration_s=4, chestpiece=each) for each in ("bell", "diaphragm"))
+    return track_db(diaphragm, track) - track_db(diaphragm, "S2") - track_db(bell, track) + track_db(bell, "S2")

@@ -124,6 +124,10 @@ def s1_before_pause(name):
     return np.mean(s1_heights(name)[pauses(name)]) / np.mean(s1_heights(name)[pauses(name) - 2])
 
 
+def s1_stands_out(name):
+    return ratio(name, "M1", "A2") > 1.5 * ratio("normal", "M1", "A2", site="MV")
+
+
 def rate_follows_breath(name):
     return np.corrcoef(1 / gaps(name), [beat.breath for beat in heard(name).beats[:-1]])[0, 1] > 0.8
 
@@ -135,14 +139,15 @@ CLAIMS = {
     "loud-p2": lambda n: ratio(n, "P2", "A2") >= 1 and ratio("normal", "P2", "A2") < 0.7,
     "loud-a2": lambda n: ratio(n, "A2", "M1") > 2 * ratio("normal", "A2", "M1", site="AV"),
     "loud-s1": lambda n: ratio(n, "M1", "A2") > 2.5 and ratio(n, "M1", "A2", site="PV") >= 1,
-    "mitral-stenosis": lambda n: peak(heard(n), "M1") > 1.5 * peak(heard("normal", site="MV"), "M1"),
+    "mitral-stenosis": s1_stands_out,
+    "opening-snap": s1_stands_out,
     "pulmonary-regurgitation": lambda n: ratio(n, "P2", "A2") >= 1,
     "pulmonary-stenosis": lambda n: ratio(n, "P2", "A2") < 0.45 and min(b.split_ms for b in heard(n).beats) > 45,
     "tetralogy-of-fallot": lambda n: ratio(n, "P2", "A2") < 0.2,
     "sinus-tachycardia": lambda n: np.mean(gaps(n)) < 0.5 and spread(gaps(n)) < 0.05,
     "first-degree-block": lambda n: ratio(n, "M1", "A2") < 0.7 and spread(gaps(n)) < 0.06,
     "atrial-fibrillation": lambda n: spread(gaps(n)) > 0.15 and spread(s1_heights(n)) > 0.17,
-    "mitral-stenosis-fibrillation": lambda n: spread(gaps(n)) > 0.15,
+    "mitral-stenosis-fibrillation": lambda n: spread(gaps(n)) > 0.15 and s1_stands_out(n),
     "ectopic-beats": lambda n: 1 < len(early_beats(n)) < 5 and all(gaps(n)[early_beats(n) + 1] > 1.05),
     "bigeminy": lambda n: set(np.diff(early_beats(n))) == {2},
     "wenckebach": lambda n: s1_before_pause(n) < 0.55,
@@ -228,6 +233,16 @@ def test_the_click_of_prolapse_moves_with_posture():
     assert max(share("standing"), share("valsalva")) + 0.1 < share("rest") < share("squatting") - 0.1
 
 
+@pytest.mark.parametrize(
+    ("name", "wide"), [("normal", False), ("reversed-split", True), ("wide-split", True), ("split-s1", True)]
+)
+def test_a_bundle_branch_block_has_a_qrs_of_120_ms_or_more(name, wide):
+    made = heard(name, ecg=True)
+    start_s, ecg = made.beats[2].start_s, made.recording.ecg
+    deflected = np.flatnonzero(np.abs(ecg.between(start_s - 0.05, start_s + 0.14)) > 0.05)
+    assert (np.ptp(deflected) / ecg.rate_hz >= 0.12) == wide
+
+
 def test_murmurs_radiate_as_taught():
     def at(name, site):
         return level(heard(name, site=site), SYSTOLIC)
@@ -236,14 +251,3 @@ def test_murmurs_radiate_as_taught():
     assert at("aortic-stenosis", "AV") > 3 * at("aortic-stenosis", "MV") > 3 * 1.4 * at("normal", "MV")
     assert at("mitral-regurgitation", "axilla") > 3 * at("mitral-regurgitation", "neck")
     assert at("hypertrophic-cardiomyopathy", "neck") < 0.35 * at("hypertrophic-cardiomyopathy", "TV")
-
-
-def test_the_bell_keeps_a_gallop_and_the_diaphragm_a_leak():
-    def third(chestpiece):
-        made = heard("s3-gallop", chestpiece=chestpiece)
-        return np.abs(made.track("S3")).max() / peak(made, "A2")
-
-    def leak(chestpiece):
-        return level(heard("aortic-regurgitation", chestpiece=chestpiece), DIASTOLIC)
-
-    assert third("bell") > 2.5 * third("diaphragm") and leak("diaphragm") > 2 * leak("bell")

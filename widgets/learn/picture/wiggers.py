@@ -12,9 +12,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from processing.dsp.arrays import Array
 from processing.labelling.names import INSPIRATION, S1, S2, SOUNDS, Lane, lane_of
 from processing.synthesis.pressures import LEFT, RIGHT
-from processing.teaching.excerpt import CHANGE, Excerpt, ExcerptBeat
+from processing.teaching.excerpt import CHANGE, LEAD_S, Excerpt, ExcerptBeat
 from processing.teaching.wiggers import (
-    LEAD_S,
     DiagramContent,
     DiagramScales,
     curves_shown,
