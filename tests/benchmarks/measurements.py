@@ -20,6 +20,7 @@ SITES = ("AV", "PV", "TV", "MV")
 RHYTHMS = {"atrial-fibrillation": "irregular", "ectopic": "early-beats", "bigeminy": "early-beats"}
 # Q-S2 may lie this far from Weissler's line for the rate, which is 3.5 of its standard deviations.
 Q_S1_MS, Q_S2_REACH_MS = (20, 140), 50
+QRS_TO_S1_S = 0.12  # from the onset of the one to the middle of the other, and as much again is allowed
 
 
 def true_intervals_ms(made):
@@ -66,18 +67,28 @@ def generated_rhythms():
         print(f"{rhythm}: {said[finding] / said.total():.0%} named; {dict(said)}")
 
 
+def qrs_counts(onsets_s, reference):
+    """The labelled S1s that have a complex, the complexes in labelled stretches that have no S1, and all S1s."""
+    s1_s, expected_s = reference[reference[:, 2] == 1, :2].mean(axis=1), onsets_s + QRS_TO_S1_S
+    near = np.abs(s1_s[:, None] - expected_s) < QRS_TO_S1_S
+    labelled = reference[np.searchsorted(reference[:, 0], expected_s).clip(1) - 1, 2] > 0
+    return near.any(axis=1).sum(), (labelled & ~near.any(axis=0)).sum(), len(s1_s)
+
+
 def real_ecgs():
-    """All groups: nothing here was fitted to database a, though the segmenter learned from most of it."""
+    """All groups. The segmenter learned from most of database a, and the QRS detector's limits were chosen on it."""
     items = [item for group in ("train", "tune", "test") for item in scoring.recordings(group, "a")]
     items = [item for item in items if (ECGS / item.path.name).exists()]
-    q_s1, q_s2, normals, pairs = [], [], [], Counter()
+    q_s1, q_s2, normals, marks, pairs = [], [], [], [], Counter()
     for item in items:
         recording = with_ecg(item)
         found = analyze(recording)
         q_s1.append(found.measurements.value("q_s1_ms") or np.nan)
         normals.append(547 - 2.05 * (found.rhythm.heart_rate_bpm or 0))
         q_s2.append((found.measurements.value("q_s2_ms") or np.nan) - normals[-1])
-        pairs[classify_rhythm([qrs_onsets(recording.ecg)]).finding, found.rhythm.finding] += 1
+        onsets_s = qrs_onsets(recording.ecg)
+        marks.append(qrs_counts(onsets_s, scoring.reference(item)))
+        pairs[classify_rhythm([onsets_s]).finding, found.rhythm.finding] += 1
     q_s1, q_s2 = np.array(q_s1), np.array(q_s2)
     for name, values, usual in (
         ("Q-S1", q_s1, (q_s1 >= Q_S1_MS[0]) & (q_s1 <= Q_S1_MS[1])),
@@ -86,6 +97,7 @@ def real_ecgs():
         given, spread = np.isfinite(values).sum(), np.nanpercentile(values, (5, 50, 95)).round()
         print(f"{name}: given in {given} of {len(items)}, physiological in {usual.sum()}; 5%, 50%, 95%: {spread} ms")
     print(f"Q-S2 within a fifth of the normal: {np.sum(np.abs(q_s2) <= np.array(normals) / 5)}")
+    print("QRS marks: {} at a labelled S1 and {} elsewhere, for {} S1s".format(*np.sum(marks, axis=0)))
     print("The rhythm by the ECG, and by the sound:", dict(sorted(pairs.items())))
 
 

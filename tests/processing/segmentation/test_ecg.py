@@ -39,6 +39,32 @@ def test_qrs_detection_withstands(spoil):
     assert qrs_onsets(Trace(spoiled, ecg.rate_hz)) == pytest.approx(expected_s, abs=0.015)
 
 
+def with_wave(ecg, at_s, height, width_s):
+    time_s = np.arange(len(ecg.samples)) / ecg.rate_hz - at_s
+    wave = height * np.exp(-0.5 * (time_s / width_s) ** 2) * np.sin(time_s / width_s)
+    return Trace((ecg.samples + wave).astype(np.float32), ecg.rate_hz)
+
+
+def test_an_artefact_between_two_beats_is_no_complex():
+    ecg = heart_with_ecg()[0].ecg
+    assert qrs_onsets(with_wave(ecg, 4.1, 1.5, 0.01)) == pytest.approx(qrs_onsets(ecg), abs=0.006)
+
+
+def test_an_ectopic_beat_of_another_shape_is_a_complex():
+    ecg = heart_with_ecg()[0].ecg
+    ecg.between(4.3, 4.9)[:] = 0
+    middles_s = qrs_onsets(with_wave(ecg, 4.1, -2.5, 0.02)) + 0.04
+    assert middles_s[4:7] == pytest.approx([3.57, 4.1, 5.24], abs=0.02)
+
+
+def test_the_spikes_of_a_loose_electrode_are_no_complexes():
+    rng, ecg = np.random.default_rng(0), Trace(0.005 * NOISE[:10000], 500)
+    for at_s in rng.uniform(0, 20, 30):
+        first = round(500 * at_s)
+        ecg.samples[first : first + 50] += rng.standard_normal(50)[: 10000 - first]
+    assert len(qrs_onsets(ecg)) == 0
+
+
 def test_a_premature_beat_and_its_neighbours_are_not_steady():
     onsets_s = np.cumsum([0, 1, 1, 1.1, 1, 0.6, 1.4, 1, 1, 1, 1])
     assert np.flatnonzero(steady_cycles(onsets_s)).tolist() == [1, 2, 7, 8]
