@@ -9,7 +9,7 @@ from app.window.shell import Shell
 from app.workspaces.record.conditions import RecordingConditions
 from app.workspaces.record.monitor import CLOSING_S, Monitor
 from app.workspaces.record.recording_file import RecordingFile
-from app.workspaces.record.visit import ENOUGH_BEATS, LONGEST_NAME, Visit, default_folder, patient_name
+from app.workspaces.record.visit import ENOUGH_BEATS, LONGEST_NAME, Visit, default_folder
 from processing.monitoring import TOP_HZ, WINDOW_S, Assessment, GoodBeats
 from processing.monitoring.paced_breathing import FULL_DURATION_S, breath_cue
 from widgets.record.page import RecordPage
@@ -67,7 +67,7 @@ class Recorder(QObject):
         elif capture and self.monitor.receiving:
             self._shell.banners.dismiss(BANNER)
             if not visit.saved:
-                visit.patient = patient_name(self.page.visit.patient.text())
+                visit.begin(self.page.visit.patient.text(), self._folder)
             self._beats, self._last = GoodBeats(capture.recent.end_s), None
             self.file = RecordingFile(visit.path(self._folder, self._site))
             self.file.conditions = RecordingConditions(paced=self.page.paced.isChecked())  # `_show` completes them

@@ -2,8 +2,9 @@
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 from platformdirs import user_documents_path
@@ -35,7 +36,8 @@ class Visit:
     site: str = next(iter(SITES))
     """Where the stethoscope is to be."""
     patient: str = ""
-    """Fixed by the first recording."""
+    subfolder: str = ""
+    """This and `patient` are fixed by the first recording."""
     saved: list[Path] = field(default_factory=list)
     beats: dict[str, int] = field(default_factory=dict)
     """The good beats in the best recording of each site that has one."""
@@ -47,9 +49,20 @@ class Visit:
         """Whether each of the four sites has enough good beats."""
         return all(self.beats.get(site, 0) >= ENOUGH_BEATS for site in SITES)
 
+    def begin(self, typed: str, folder: Path) -> None:
+        """Name the patient. One who has recordings of another day in `folder` gets a subfolder with today's date.
+
+        One folder is one examination, so otherwise the two days would be judged and reported as one.
+        """
+        self.patient = self.subfolder = patient_name(typed)
+        today = date.today()
+        with suppress(OSError):
+            if any(date.fromtimestamp(path.stat().st_mtime) != today for path in (folder / self.patient).glob("*.wav")):
+                self.subfolder = f"{self.patient} {today}"
+
     def path(self, folder: Path, site: str | None) -> Path:
-        """The file for a recording at `site`, in the patient's subfolder of `folder`."""
-        return folder / self.patient / (f"{self.patient}_{site}.wav" if site else f"{self.patient}.wav")
+        """The file for a recording at `site`, in the visit's subfolder of `folder`."""
+        return folder / self.subfolder / (f"{self.patient}_{site}.wav" if site else f"{self.patient}.wav")
 
     def add(self, path: Path, site: str | None, beats: int) -> None:
         """Note a saved recording, with its number of good beats."""

@@ -1,8 +1,12 @@
+import os
+from datetime import date
+
 import numpy as np
 import pytest
 
 from app.core.paths import data_folder
 from app.workspaces.annotate.storage.sidecars import read_section, stored_work
+from app.workspaces.record.visit import Visit
 from processing.formats.recordings import read_recording
 from tests.signals import heart
 from widgets.common.controls import choose
@@ -90,6 +94,20 @@ def test_the_four_sites_are_saved_as_one_patient_and_open_in_review(nurse, monke
         ("Ann-7_axilla", "Ann-7_MV_2"), ("left-lateral", "held-expiration")
     )
     assert (panel.posture.currentData(), panel.manoeuvre.currentData()) == ("", "")
+
+
+def test_a_patient_who_returns_on_another_day_is_another_visit(tmp_path):
+    def next_file():
+        visit = Visit()
+        visit.begin("Ann", tmp_path)
+        return visit.path(tmp_path, "AV")
+
+    first = next_file()
+    first.parent.mkdir()
+    first.touch()
+    assert next_file() == first == tmp_path / "Ann" / "Ann_AV.wav"
+    os.utime(first, (1e9, 1e9))
+    assert next_file() == tmp_path / f"Ann {date.today()}" / "Ann_AV.wav"
 
 
 def start_paced_recording(nurse):
