@@ -11,7 +11,7 @@ from app.examination.background_screening import BackgroundScreening
 from app.workspaces.review.murmur import MurmurFindings
 from processing.examination.clinician_findings import patient_of
 from processing.examination.wording import REFERRALS, referral_set_aside
-from processing.examination.worklist import TO_DECIDE, VisitScreening
+from processing.examination.worklist import VisitScreening
 from processing.screening.referral.result import ClinicalSign
 from processing.screening.referral.wording import HEADLINES
 from widgets.examination.assessment import AssessmentPopup, AssessmentSection
@@ -19,6 +19,7 @@ from widgets.examination.assessment import AssessmentPopup, AssessmentSection
 if TYPE_CHECKING:
     from app.window.shell import Shell
 
+UNDECIDED = "Referral is for you to decide"
 SHORT_CAVEATS = {"no": "This does not rule out heart disease."}
 
 
@@ -74,8 +75,11 @@ class AssessmentFindings(QObject):
             self.section.show_texts(len(visit[1]) if visit else 0, "Screening…")
             return
         stated, headline = self._screening.stated(visit[0]), HEADLINES[found.refer]
-        detail = found.pattern or SHORT_CAVEATS.get(found.refer, "")
+        first_sign = next((sign.text for _, signs in found.reasons for sign in signs), "")
+        detail = found.pattern or (first_sign if found.refer == "yes" else SHORT_CAVEATS.get(found.refer, ""))
         plan = REFERRALS.get(patient_of(site.stated for site in stated).refer)
-        if plan or referral_set_aside(found.refer, stated):
-            headline, detail = plan or TO_DECIDE, f"{'Your plan. ' if plan else ''}The program: {headline.lower()}."
+        if referral_set_aside(found.refer, stated):
+            headline, detail = plan or UNDECIDED, f"{'Your plan. ' if plan else ''}The program: {headline.lower()}."
+        elif plan:
+            headline, detail = plan, "Your plan. The program agrees."
         self.section.show_texts(len(visit[1]), headline, detail, explained=True)

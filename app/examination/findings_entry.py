@@ -16,7 +16,7 @@ from app.workspaces.annotate.session import LabelSession
 from app.workspaces.review.workspace import Review
 from processing.chest import SITE_NAMES
 from processing.examination.clinician_findings import FINDINGS, ClinicianFindings, is_persons_finding
-from processing.examination.suggestions import is_low_pitched, overrules, suggested_findings
+from processing.examination.suggestions import differs, is_low_pitched, overrules, suggested_findings
 from processing.examination.wording import recording_lines, site_title
 from processing.labelling.names import MURMUR
 from widgets.examination.findings_entry import FindingsControls, FindingsDialog, RecordingMenu, StatedCard
@@ -134,4 +134,7 @@ class FindingsEntry(QObject):
         for part in (self.controls, self.recording_menu):
             part.setVisible(self._shell.document.recording is not None)
         self._review.murmur.section.set_overruled(murmur is not None and overrules(stated, murmur))
+        analysis, split = self._review.murmur.analysis, self._splits.split
+        self._shell.findings.set_overruled(analysis is not None and differs(stated.rhythm, analysis.rhythm.finding))
+        self._splits.section.set_overruled(split is not None and differs(stated.split, split.pattern))
         self._review.display.set_low_pitched(is_low_pitched(murmur, stated))

@@ -12,6 +12,7 @@ from processing.examination.clinician_findings import NONE
 from processing.examination.dates import date_problems
 from processing.examination.findings import Examination, ExaminedSite
 from processing.examination.numbers import MISSING, NumberTable, TableCell, number_table, site_numbers
+from processing.examination.suggestions import differs
 from processing.examination.wording import OVERRULED
 from processing.rhythm import wording as rhythm_words
 from processing.screening.murmur import wording as murmur_words
@@ -145,11 +146,9 @@ def _sentences(*texts: str) -> tuple[str, ...]:
 def _clinician_lines(examination: Examination) -> dict[str, str]:
     sites, stated = examination.sites, examination.stated
     lines = wording.visit_lines(stated)
-    if wording.visit_headline(stated) and (rest := [site for site in sites if not site.stated.murmur]):
-        flagged = ", ".join(site.title for site in rest if site.murmur.finding == "present")
-        lines["Not stated for"] = ", ".join(site.title for site in rest) + (
-            f". The program finds a murmur there ({flagged})." if flagged else ""
-        )
+    flagged = ", ".join(site.title for site in sites if not site.stated.murmur and site.murmur.finding == "present")
+    if flagged and "Other sites" in lines:
+        lines["Other sites"] += f". The program finds a murmur ({flagged})."
     lines["Plan"] = wording.REFERRALS.get(examination.patient.refer, "")
     notes = [(site.title, site.stated.note.strip()) for site in sites if site.stated.note.strip()]
     lines["Notes"] = "\n".join(f"{title}: {note}" if len(sites) > 1 else note for title, note in notes)
@@ -176,7 +175,9 @@ def _referral(examination: Examination, murmur: ReportLine) -> ReportLine:
     reasons = referral_words.reasons(assessment)
     if murmur.set_aside and examination.murmur.finding == "present":
         reasons = ["It rests in part on the overruled murmur"]
-    details = _sentences(*reasons, referral_words.caveat(assessment))
+    # The caveat on a referral speaks of the program's murmur, or of there being none.
+    caveat = "" if murmur.set_aside and assessment.refer == "yes" else referral_words.caveat(assessment)
+    details = _sentences(*reasons, caveat)
     return ReportLine("Referral", referral_words.headline(assessment), details, set_aside)
 
 
@@ -190,20 +191,21 @@ def _rhythm(examination: Examination) -> ReportLine | None:
     others = [(site.title, rhythm.finding) for site, rhythm in found if rhythm.finding not in (usual, "unknown")]
     elsewhere = wording.with_sites(((title, rhythm_words.TITLES[each].lower()) for title, each in others), named=True)
     advice = dict.fromkeys(rhythm_words.ADVICE.get(rhythm.finding, "") for _, rhythm in found)
-    own = {site.stated.rhythm for site in examination.sites} - {""}
-    details = _sentences(elsewhere and f"Also {elsewhere}", *advice)
-    return ReportLine(
-        "Rhythm", rhythm_words.TITLES[usual] + rate, details, OVERRULED if own and usual not in own else ""
-    )
+    # Agreeing with the program on one recording says nothing against what it found in the others.
+    contradicted = any(differs(site.stated.rhythm, rhythm.finding) for site, rhythm in found)
+    overruled = contradicted and all(site.stated.rhythm != usual for site in examination.sites)
+    details = _sentences(*advice, elsewhere and f"Also {elsewhere}")
+    return ReportLine("Rhythm", rhythm_words.TITLES[usual] + rate, details, OVERRULED if overruled else "")
 
 
 def _split(examination: Examination) -> ReportLine | None:
     if not ((site := examination.split_site) and site.findings):
         return None
     split, own = site.findings.split, site.stated.split
-    details = _sentences(split_words.meaning(split), f"{len(split.resolved)} of {len(split.beats)} beats resolved")
+    basis = f"Measured in {len(split.resolved)} of {len(split.beats)} beats" if split.median_split_ms else ""
+    details = _sentences(split_words.meaning(split), basis)
     text = f"{split_words.summary(split)} ({site.title})"
-    return ReportLine("Second sound", text, details, OVERRULED if own not in ("", split.pattern) else "")
+    return ReportLine("Second sound", text, details, OVERRULED if differs(own, split.pattern) else "")
 
 
 def _extra_sounds(examination: Examination) -> ReportLine | None:
@@ -243,17 +245,15 @@ def _numbers(examination: Examination) -> NumberTable:
 
 def _small_print(examination: Examination) -> str:
     numbers = [number for site in examination.sites for number in site_numbers(site).values()]
-    sources = dict.fromkeys(
-        f"{each.quantity.title} after {each.quantity.source}"
-        for each in numbers
-        if each.measurement and each.measurement.normal
-    )
+    with_range = dict.fromkeys(each.quantity for each in numbers if each.measurement and each.measurement.normal)
+    sources = [f"{each.title} after {each.source}" for each in with_range]
     return " ".join(
         _sentences(
             "Measurements are medians over the beats, with their quartiles in brackets. Intervals run between the "
             "sounds' own onsets or peaks",
             f"Normal ranges are for adults at the recording's heart rate: {'; '.join(sources)}" if sources else "",
-            *referral_words.accuracy(examination.assessment),
+            *(each.caveat for each in with_range),
+            f"How often the automated referral is right: {' '.join(referral_words.accuracy(examination.assessment))}",
             f"Precordium {__version__}",
         )
     )

@@ -32,6 +32,11 @@ def overrules(stated: ClinicianFindings, murmur: Murmur) -> bool:
     return (murmur.phase, bool(systolic), bool(diastolic)) in (("systolic", False, True), ("diastolic", True, False))
 
 
+def differs(stated: str, found: str) -> bool:
+    """Whether the clinician stated a rhythm, or a pattern of the split, other than the program's."""
+    return stated not in ("", found)
+
+
 def is_low_pitched(murmur: Murmur | None, stated: ClinicianFindings) -> bool:
     """Whether the program or the clinician found a rumble, or the clinician a gallop, which a high-pass would hide."""
     found = murmur.diastolic if murmur else None

@@ -69,15 +69,23 @@ def murmur_text(stated: ClinicianFindings) -> str:
 
 
 def recording_lines(stated: ClinicianFindings) -> list[str]:
-    """Return a short line for each finding on one recording, the murmur first."""
-    lines = (
-        murmur_text(stated),
-        stated.radiation and f"Radiation: {_listed(stated.radiation, RADIATION, lower=True)}",
-        "No extra sounds" if stated.extra_sounds == NONE else _listed(stated.extra_sounds, EXTRA_SOUNDS),
-        "Split: cannot tell" if stated.split == "undetermined" else SPLITS.get(stated.split, stated.split),
-        stated.rhythm and f"Rhythm: {RHYTHMS.get(stated.rhythm, stated.rhythm).lower()}",
+    """Return a short line for each finding on one recording: a murmur first, then whatever else is abnormal."""
+    leading = _lines(stated)[:1] if stated.murmur == "present" else []
+    return list(dict.fromkeys((*leading, *_lines(abnormal_signs(stated)), *_lines(stated))))
+
+
+def abnormal_signs(stated: ClinicianFindings) -> ClinicianFindings:
+    """Return only the extra sounds, the split and the rhythm, and of those only what suggests disease."""
+    return ClinicianFindings(
+        extra_sounds="" if stated.extra_sounds == NONE else stated.extra_sounds,
+        split=stated.split if stated.split in ("wide", "fixed", "reversed") else "",
+        rhythm=stated.rhythm if stated.rhythm == "irregular" else "",
     )
-    return [line for line in lines if line]
+
+
+def abnormal_lines(sites: Sequence[SiteFindings]) -> dict[str, str]:
+    """Return the `abnormal_signs` of a visit, as `visit_lines` does."""
+    return visit_lines([SiteFindings(title, abnormal_signs(stated)) for title, stated in sites])
 
 
 def visit_murmur(sites: Sequence[SiteFindings]) -> str:
@@ -90,13 +98,7 @@ def visit_murmur(sites: Sequence[SiteFindings]) -> str:
 
 def heard_abnormal(sites: Sequence[SiteFindings]) -> bool:
     """Whether the clinician stated anything that a "no reason to refer" must not stand beside."""
-    return any(
-        stated.murmur == "present"
-        or stated.rhythm == "irregular"
-        or stated.extra_sounds not in ("", NONE)
-        or stated.split in ("wide", "fixed", "reversed")
-        for _, stated in sites
-    )
+    return any(stated.murmur == "present" or abnormal_signs(stated).has_findings for _, stated in sites)
 
 
 def referral_set_aside(refer: str, sites: Sequence[SiteFindings]) -> str:
@@ -122,10 +124,12 @@ def visit_headline(sites: Sequence[SiteFindings]) -> str:
 def visit_lines(sites: Sequence[SiteFindings]) -> dict[str, str]:
     """Return the findings of a visit that `visit_headline` leaves out, by their subjects."""
     named = len(sites) > 1
-    others = [site for site in sites if site.stated.murmur != "present"]
+    murmurs = {site.stated.murmur for site in sites} - {""}
+    in_headline = {"present"} if "present" in murmurs else murmurs
+    others = [site for site in sites if murmurs and site.stated.murmur not in in_headline]
     lines = {
         "Radiation": _by_site(sites, lambda each: _listed(each.radiation, RADIATION)),
-        "Other sites": _by_site(others, murmur_text, named=True) if len(others) < len(sites) else "",
+        "Other sites": _by_site(others, lambda each: murmur_text(each) or "Not stated", named=True),
         "Extra sounds": _by_site(sites, lambda each: _listed(each.extra_sounds, EXTRA_SOUNDS), named=named),
         "Second sound": _by_site(sites, lambda each: SPLITS.get(each.split, each.split), named=named),
         "Rhythm": _by_site(sites, lambda each: RHYTHMS.get(each.rhythm, each.rhythm)),
@@ -150,6 +154,17 @@ def with_sites(pairs: Iterable[tuple[str, str]], *, named: bool = False) -> str:
         if text:
             sites.setdefault(text, []).append(title)
     return "; ".join(f"{text} ({', '.join(own)})" if named or len(sites) > 1 else text for text, own in sites.items())
+
+
+def _lines(stated: ClinicianFindings) -> list[str]:
+    lines = (
+        murmur_text(stated),
+        stated.radiation and f"Radiation: {_listed(stated.radiation, RADIATION, lower=True)}",
+        "No extra sounds" if stated.extra_sounds == NONE else _listed(stated.extra_sounds, EXTRA_SOUNDS),
+        "Split: cannot tell" if stated.split == "undetermined" else SPLITS.get(stated.split, stated.split),
+        stated.rhythm and f"Rhythm: {RHYTHMS.get(stated.rhythm, stated.rhythm).lower()}",
+    )
+    return [line for line in lines if line]
 
 
 def _by_site(sites: Iterable[SiteFindings], text: Callable[[ClinicianFindings], str], *, named: bool = False) -> str:

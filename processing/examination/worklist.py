@@ -115,14 +115,17 @@ def worklist_row(
     """Join the clinician's findings on a visit and the program's, which are None until it has been screened."""
     patient, murmur = patient_of(site.stated for site in sites), wording.visit_murmur(sites)
     conclusion = patient.conclusion.strip().partition("\n")[0]
-    own = conclusion or (wording.visit_headline(sites) if murmur else "")
+    # The clinician's findings on some of the recordings must not hide a murmur that the program heard in the rest.
+    headline = wording.visit_headline(sites) if murmur else screening.finding if screening else ""
+    signs = [text for text in wording.abnormal_lines(sites).values() if text not in headline]
+    finding = conclusion or " · ".join(filter(None, (headline, *signs)))
     referral = referral_words.BADGES[screening.refer] if screening else WAITING
     if patient.refer in ("yes", "no"):
         referral = REFER if patient.refer == "yes" else NO_REFERRAL
     elif (wording.heard_abnormal(sites) and referral != REFER) or (murmur == "absent" and referral == REFER):
         referral = TO_DECIDE
-    if are_different_people(site.stated.patient for site in sites):
-        own, referral = wording.DIFFERENT_PEOPLE, TO_DECIDE
+    if mixed := are_different_people(site.stated.patient for site in sites):
+        finding, referral = wording.DIFFERENT_PEOPLE, TO_DECIDE
     done, begun = bool(murmur or conclusion or patient.refer), any(site.stated.has_findings for site in sites)
     examined = typed_date(patient.examined)
     return WorklistRow(
@@ -131,8 +134,8 @@ def worklist_row(
         examined or file_day,
         examined is not None,
         len(sites),
-        own or (screening.finding if screening else ""),
-        bool(own),
+        finding,
+        bool(conclusion or murmur or mixed),
         referral,
         (screening and screening.refer_probability) or 0.0,
         REVIEW_STATES[2 if done else begun],

@@ -15,6 +15,8 @@ class Quantity(NamedTuple):
     """Of its normal range."""
     scale: float = 1.0
     """From the stored value to `unit`."""
+    caveat: str = ""
+    """What must be read with its normal range."""
 
     def number(self, value: float) -> str:
         """Return a value without its unit. A level keeps its sign."""
@@ -32,7 +34,13 @@ QUANTITIES = {
     ),
     "a2_snap_ms": Quantity("A2–opening snap", "ms", "From peak to peak. It shortens as mitral stenosis worsens."),
     "q_s1_ms": Quantity("Q–S1", "ms", "From the onset of the QRS to the peak of S1.", "Efstratiadis and Michaels 2008"),
-    "q_s2_ms": Quantity("Q–S2", "ms", "From the onset of the QRS to the onset of S2.", "Weissler et al. 1968"),
+    "q_s2_ms": Quantity(
+        "Q–S2",
+        "ms",
+        "From the onset of the QRS to the onset of S2.",
+        "Weissler et al. 1968",
+        caveat="Q–S2 reads about 30 ms short here, so a value a little under its range is no finding.",
+    ),
 }
 
 

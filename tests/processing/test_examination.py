@@ -2,15 +2,18 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.annotations import Segmentation
+from processing.annotations import Label, Origin, Segmentation
 from processing.chest import patient_and_site
 from processing.examination.clinician_findings import ClinicianFindings, PatientDetails
 from processing.examination.redaction import Redactor
 from processing.examination.thumbnail import ThumbnailSource
-from processing.examination.visits import visits
+from processing.examination.visits import distinct_parts, visits
+from processing.examination.wording import SiteFindings, recording_lines, visit_headline, visit_lines
+from processing.examination.worklist import RecordingScreening, VisitScreening, worklist_row
 from processing.formats.folders import RecordingEntry
 from processing.preprocessing.normalization import analysis_trace
 from processing.rhythm import measure_rhythm
+from processing.screening import Murmur
 from tests.signals import heart
 
 FORMAT_1 = {
@@ -56,6 +59,48 @@ def test_the_same_patient_number_in_another_folder_is_another_visit():
     assert titles("may/7_AV.wav", "may/7_AV_2.wav", "may/7_MV.wav") == ["7"]
     assert titles("north/7_AV.wav", "south/7_MV.wav") == ["7 (north)", "7 (south)"]
     assert titles("may/7_AV.wav", "june/7_AV.wav") == ["7 (may)", "7 (june)"]
+
+
+def test_long_names_are_listed_by_the_part_that_differs():
+    names = [f"Stethoscope export, outpatient clinic, take {number} final" for number in (1, 12)]
+    assert distinct_parts([*names, "short"]) == ["…1…", "…12…", "short"]
+
+
+def test_a_possible_murmur_stays_possible():
+    assert [RecordingScreening.of(Murmur("present", chance)).finding for chance in (0.3, 0.9)] == [
+        "possible",
+        "present",
+    ]
+
+
+def test_a_murmur_that_a_person_marked_counts_and_an_imported_one_does_not():
+    def stated(kind):
+        label = Label(1, 1.2, "murmur", Origin(kind, "A"), details={"timing": "mid-diastolic"})
+        return recording_lines(ClinicianFindings().with_labels([label]))
+
+    assert (stated("person"), stated("import")) == (["Mid-diastolic murmur"], [])
+
+
+def test_no_murmur_does_not_hide_what_else_the_clinician_heard():
+    stated = ClinicianFindings(murmur="absent", split="single", rhythm="irregular")
+    assert recording_lines(stated) == ["Rhythm: irregularly irregular", "No murmur", "Single S2"]
+    screening = VisitScreening((), "Systolic murmur", "yes", 0.9)
+    apex, base = SiteFindings("Mitral", stated), SiteFindings("Aortic", ClinicianFindings())
+    assert worklist_row("7", [apex], screening, None).finding == "No murmur · Irregularly irregular"
+    assert worklist_row("7", [base, apex], screening, None).finding == "Systolic murmur · Irregularly irregular"
+
+
+def test_each_site_is_in_the_headline_or_among_the_other_sites():
+    def worded(*murmurs):
+        sites = [
+            SiteFindings(title, ClinicianFindings(murmur=each)) for title, each in zip("APM", murmurs, strict=True)
+        ]
+        return visit_headline(sites), visit_lines(sites).get("Other sites")
+
+    assert worded("", "absent", "present") == ("Murmur (M)", "Not stated (A); No murmur (P)")
+    assert worded("", "", "absent") == ("No murmur (M)", "Not stated (A, P)")
+    assert worded("absent", "absent", "absent") == ("No murmur", None)
+    assert worded("", "", "") == ("", None)
 
 
 def test_the_average_beat_keeps_the_sounds_and_drops_a_knock():

@@ -1,9 +1,10 @@
 """A patient's sites side by side, with another visit beneath them for comparison."""
 
+import math
 from collections.abc import Mapping
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QScrollArea, QWidget
 
 from processing.examination.clinician_findings import are_different_people
 from processing.examination.dates import typed_date
@@ -30,6 +31,8 @@ from widgets.examination.number_table import NumberTableView
 from widgets.examination.site_card import SiteCard
 
 ELSEWHERE = "\0elsewhere"  # no visit's title can hold this character
+MOST_IN_ONE_ROW, CARDS_IN_A_ROW = 5, 4  # five fit 1366 pixels
+MOST_ROW_HEIGHT_PX = 480
 
 
 class VisitRow(QWidget):
@@ -50,13 +53,16 @@ class VisitRow(QWidget):
             ElidedLabel("title"),
             label("", "small", wrap=True),
         )
-        self._cards = row()
-        self.card_area = container(self._cards)
+        self._cards = QGridLayout()
+        self._cards.setSpacing(8)
+        left_aligned = row(self._cards)
+        left_aligned.setStretch(0, 1)
+        left_aligned.addStretch(0)
+        self.card_area = container(left_aligned)
         heading = column(row(self.headline, self.title, STRETCH, spacing=12), self.details, spacing=1)
         layout = column(heading, self.card_area, spacing=6)
         layout.setStretchFactor(self.card_area, 1)
         self.setLayout(layout)
-        self.setMaximumHeight(480)
 
     def set_examination(self, examination: Examination | None) -> None:
         """None is the wait for one."""
@@ -71,14 +77,18 @@ class VisitRow(QWidget):
         patient = examination and examination.patient
         names = (identity_line(patient), patient.examined, examination.title) if examination and patient else ()
         self.title.setText(" · ".join(filter(None, names)))
-        for site in examination.sites if examination else ():
+        sites = examination.sites if examination else ()
+        across = MOST_IN_ONE_ROW if len(sites) <= MOST_IN_ONE_ROW else CARDS_IN_A_ROW
+        for number, site in enumerate(sites):
             card = SiteCard(site)
             card.site_assigned.connect(self._assigned)
             card.listen.clicked.connect(self._listen)
             card.open.clicked.connect(self._open)
-            self._cards.addWidget(card, 1)
+            self._cards.addWidget(card, *divmod(number, across))
             self.cards.append(card)
-        self._cards.addStretch(0)
+        for place in range(MOST_IN_ONE_ROW):
+            self._cards.setColumnStretch(place, int(place < min(across, len(sites))))
+        self.setMaximumHeight(MOST_ROW_HEIGHT_PX * max(1, math.ceil(len(sites) / across)))
         self.changed.emit()
 
     def _card(self) -> SiteCard:
@@ -173,11 +183,16 @@ def _summary(examination: Examination) -> tuple[str, str]:
     own, assessment = visit_headline(examination.stated), examination.assessment
     lines = {line.subject: line for line in program_lines(examination)}
     murmur, referral = lines.pop("Murmur"), lines.pop("Referral")
-    others = [line.text for line in lines.values() if not line.set_aside]
+    others = [
+        f"{line.subject}: {line.text[0].lower()}{line.text[1:]}" if line.text.startswith("Cannot tell") else line.text
+        for line in lines.values()
+        if not line.set_aside
+    ]
     if visit_murmur(examination.stated):
         headline, first = own, [f"Your finding. The program{', overruled' if murmur.set_aside else ''}: {murmur.text}"]
     else:
         headline, first = murmur.text, [own and f"You: {own}", description(examination.murmur)]
-    patterns = map(pattern_line, () if murmur.set_aside else assessment.patterns)
-    verdict = "" if referral.set_aside else ". ".join((referral.text, *patterns, caveat(assessment)))
+    patterns = [f"{pattern_line(each)}." for each in assessment.patterns if not murmur.set_aside]
+    reasons = (*patterns, caveat(assessment)) if patterns else referral.details
+    verdict = "" if referral.set_aside else " ".join((f"{referral.text}.", *reasons))
     return headline, "  ·  ".join(filter(None, (*first, *others))) + f"\n{verdict}"

@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 from processing.examination.clinician_findings import NONE
 from widgets.common.controls import STRETCH, button, describe, row, styled
 
+MOST_LINES = 4
+
 
 class ChoiceRow(QWidget):
     """Buttons of which none or one is chosen, or with `several` any number. A second click clears one."""
@@ -43,17 +45,23 @@ class ChoiceRow(QWidget):
 
 
 class Note(QPlainTextEdit):
-    """A few lines of free text."""
+    """Free text. It is `lines` high, and grows with its text to `MOST_LINES`."""
 
     def __init__(self, name: str, hint: str, lines: int) -> None:
         super().__init__()
         describe(self, name, hint)
         self.setPlaceholderText(hint)
         self.setTabChangesFocus(True)
-        self.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 16)
+        self._least_lines = lines
+        self.document().documentLayout().documentSizeChanged.connect(self._fit)
+        self._fit()
 
     def show_text(self, text: str) -> None:
         """Set the text without a signal, and without moving the cursor of someone who is typing."""
         if text != self.toPlainText():
             with QSignalBlocker(self):
                 self.setPlainText(text)
+
+    def _fit(self) -> None:
+        lines = max(self._least_lines, min(self.document().lineCount(), MOST_LINES))
+        self.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 16)

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from processing.examination.numbers import NumberTable
-from widgets.common.controls import describe
+from widgets.common.controls import describe, styled
 
 LEAST_COLUMN_PX = 150
 
@@ -14,7 +14,9 @@ class NumberTableView(QTableWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        describe(self, "Numbers", "Medians with their quartiles; with two visits, the change in brackets")
+        describe(
+            styled(self, "ruled"), "Numbers", "Medians with their quartiles; with two visits, the change in brackets"
+        )
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setShowGrid(False)
         self.setTabKeyNavigation(False)

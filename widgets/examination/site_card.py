@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 from processing.chest import SITE_NAMES
 from processing.examination.findings import ExaminedSite
 from processing.examination.thumbnail import Thumbnail
-from processing.examination.wording import murmur_text, site_title
+from processing.examination.wording import murmur_text, sentence, site_title
 from processing.screening.murmur import wording
 from widgets.common.controls import (
     STRETCH,
@@ -73,7 +73,7 @@ class SiteCard(QFrame):
         whose = own and f"Your finding. The program{', overruled' if site.murmur_overruled else ''}: {automated}"
         details.setText(site.problem or whose or wording.description(site.murmur) or site.murmur.advice)
         details.setAlignment(Qt.AlignmentFlag.AlignTop)
-        details.setFixedHeight(28)
+        details.setMinimumHeight(28)
         details.setToolTip(finding.toolTip())
         facts.setText(_facts(site))
         beat = BeatView(site.findings.beat if site.findings else None)
@@ -89,4 +89,5 @@ def _facts(site: ExaminedSite) -> str:
         return site.entry.path.name
     rate_bpm, quality = site.findings.analysis.rhythm.heart_rate_bpm, site.findings.analysis.segmentation.quality
     facts = (f"{quality.capitalize()} sound" if quality else "", f"{rate_bpm:.0f} bpm" if rate_bpm else "")
-    return " · ".join(filter(None, (site_title("", site.stated).removeprefix(" · "), *facts, site.entry.path.stem)))
+    how = sentence(site_title("", site.stated).removeprefix(" · "))
+    return " · ".join(filter(None, (how, *facts, site.entry.path.stem)))

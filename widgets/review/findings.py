@@ -19,6 +19,7 @@ from widgets.common.controls import (
     describe,
     label,
     plain_tip,
+    restyled,
     row,
     rule,
     styled,
@@ -47,6 +48,7 @@ class FindingsPanel(QFrame):
         self.unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self.unit.setContentsMargins(0, 0, 0, 5)
         self.rhythm = describe(styled(QToolButton(), "finding"), "Rhythm")
+        self.overruled = False
         self.rhythm_advice, self.faults = label("", "caution", wrap=True), label("", "caution", wrap=True)
         self.status = label("", "muted", wrap=True)
         tip = f"Exchange S1 and S2 in the whole recording ({EXCHANGE_KEY})"
@@ -126,17 +128,29 @@ class FindingsPanel(QFrame):
         self.rhythm.setText("Rhythm unclear" if rhythm.finding == "unknown" else rhythm_words.TITLES[rhythm.finding])
         self.rhythm.setToolTip(plain_tip(f"{rhythm_words.MEANINGS[rhythm.finding]} Click to see the beats."))
         self.rhythm_advice.setText(rhythm_words.ADVICE.get(rhythm.finding, ""))
-        self.rhythm_advice.setVisible(rhythm.finding in rhythm_words.ADVICE)
         self._cycle_heading.setText(f"{len(rhythm.cycles):,} CYCLES")
         self.rate_chart.set_cycles(rhythm.cycles, segmentation.duration_s)
         self.cycle_chart.set_overlay(overlay, rhythm)
         for part in (self.unit, self.rhythm, self._charts):
             part.show()
+        self._show_advice()
+
+    def set_overruled(self, overruled: bool) -> None:
+        """Strike the rhythm through, and drop its advice, while the clinician's differs."""
+        if overruled != self.overruled:
+            self.overruled = overruled
+            restyled(self.rhythm, "overruled" if overruled else "finding")
+            self._show_advice()
 
     def reveal(self, part: QWidget) -> None:
         """Unfold the measurements, and scroll to a part of them."""
         self.details.toggle.setChecked(True)
         QTimer.singleShot(SETTLE_MS, part, partial(self.scroll_area.ensureWidgetVisible, part, 0, 8))
+
+    def _show_advice(self) -> None:
+        self.rhythm_advice.setVisible(
+            bool(self.rhythm_advice.text()) and not (self.overruled or self.rhythm.isHidden())
+        )
 
     def _reveal_details(self, shown: bool) -> None:
         if shown:

@@ -58,8 +58,9 @@ class MeasurementTable(QWidget):
                 self._measured.insertWidget(place, self.rows[key])
             quantity, normal = QUANTITIES[key], normal_range(found)
             detail = f"Quartiles {spread(quantity, found)}" + (f"  ·  normal {normal}" if normal else "")
-            source = f" The normal range is for adults at this rate, after {quantity.source}." if normal else ""
-            tip = f"{quantity.meaning} The median of {found.beats} beats.{source} Click to see it on a beat."
+            source = (f"The normal range is for adults at this rate, after {quantity.source}.", quantity.caveat)
+            parts = (quantity.meaning, f"The median of {found.beats} beats.", *(source if normal else ()))
+            tip = " ".join(filter(None, (*parts, "Click to see it on a beat.")))
             self.rows[key].show_texts(quantity.title, f"{quantity.number(found.value)} {quantity.unit}", detail, tip)
 
     def set_calipers(self, calipers: Sequence[Caliper]) -> None:

@@ -45,7 +45,7 @@ class MurmurSection(QWidget):
         super().__init__()
         self.headline = label("", "title", wrap=True)
         self.details = label("", wrap=True)
-        self.chance = describe(label("", "muted"), "Murmur probability", CHANCE_TIP)
+        self.chance = describe(label("", "small"), "Murmur probability", CHANCE_TIP)
         self.show_me = IconButton("play-circle-outline", "Show me", "Highlight and loop the clearest beats", text=True)
         self.candidates: list[IconButton] = []
         self.overruled = False
@@ -76,7 +76,7 @@ class MurmurSection(QWidget):
         self._set_details(
             wording.NOT_RULED_OUT if murmur.finding == "absent" else wording.description(murmur) or murmur.advice
         )
-        self.chance.setText(f"Probability {wording.chance(murmur)}")
+        self.chance.setText(f"Murmur probability {wording.chance(murmur)}")
         self.chance.setVisible(murmur.finding != "unknown")
         self.show_me.setVisible(murmur.clearest_s is not None)
 

@@ -89,7 +89,7 @@ class SplitTrend(TrendPlot):
         rings = {"size": 11, "pen": theme.color("text"), "brush": None}
         self.item.addItem(pg.ScatterPlotItem(self._times_s[marked & found], splits_ms[marked & found], **rings))
         if not found.any():
-            self.add_message("No beat has a split", top_ms / 2)
+            self.add_message("No split was measured", top_ms / 2)
 
 
 class RatioTrend(TrendPlot):

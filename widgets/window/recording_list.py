@@ -115,8 +115,11 @@ class RecordingList(QFrame):
                 item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 
     def set_current(self, path: Path | None) -> None:
-        """Select a recording's row, with no signal."""
-        if path in self._items and self.tree.currentItem() is not self._items[path]:
+        """Select a recording's row, with no signal. A sound that is not listed leaves no patient selected."""
+        if path not in self._items:
+            with QSignalBlocker(self.tree):
+                self.tree.selectionModel().clear()
+        elif self.tree.currentItem() is not self._items[path]:
             with QSignalBlocker(self.tree):
                 self.tree.setCurrentItem(self._items[path])
             self.tree.scrollToItem(self._items[path])

@@ -1,5 +1,6 @@
 """The bar above everything: what is open, the workspaces, and what is being worked on."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy
 
 from widgets.common.controls import STRETCH, ElidedLabel, IconButton, Segments, container, describe, label, row, styled
@@ -10,7 +11,7 @@ class TopBar(QFrame):
         super().__init__()
         styled(self, "top-bar")
         self.patient = describe(ElidedLabel("title"), "Patient")
-        self.name = ElidedLabel("title")
+        self.name = ElidedLabel("title", Qt.TextElideMode.ElideMiddle)  # long names often differ only at the end
         self.facts = ElidedLabel("muted")
         self.synthetic = describe(
             label("Synthetic", "tag"), "Synthetic", "This sound was generated. It is no patient's."

@@ -103,10 +103,11 @@ def _clinician(report: Report) -> str:
     conclusion = _paragraph(report.conclusion, "plain" if long else "lead")
     headline = _paragraph(report.headline, "strong" if report.conclusion and not long else "lead")
     lead = (headline + conclusion if long else conclusion + headline) if report.reviewed else _paragraph(NOT_REVIEWED)
+    stressed = {"Plan", *wording.abnormal_lines(report.examination.stated)}
     rows = _table(
         (
             f"<td width={SUBJECT_WIDTH} class=muted>{subject}</td>"
-            f"<td>{_paragraph(text, 'strong' if subject == 'Plan' else 'plain')}</td>"
+            f"<td>{_paragraph(text, 'strong' if subject in stressed else 'plain')}</td>"
             for subject, text in report.clinician.items()
         ),
         "margin-top:4px",
@@ -122,7 +123,7 @@ def _clinician(report: Report) -> str:
 
 def _program_row(line: ReportLine, *, leading: bool) -> str:
     if line.set_aside:
-        content = f"<p class=muted>{line.set_aside}: <s>{_text(line.text)}</s></p>"
+        content = f"<p class=muted>{line.set_aside} (was: <s>{_text(line.text)}</s>)</p>"
     else:
         content = _paragraph(line.text, "strong" if leading else "plain") + _paragraph(" ".join(line.details), "small")
     return f"<td width={SUBJECT_WIDTH} class=ruled><p class=muted>{line.subject}</p></td><td class=ruled>{content}</td>"

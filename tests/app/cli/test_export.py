@@ -63,7 +63,11 @@ def test_a_dicom_study_holds_the_report_and_the_very_samples(tmp_path, sounds):
     assert "X-991" in pdf_pages(io.BytesIO(report.EncapsulatedDocument))[0]
     for waveform, source in zip(waveforms, sounds, strict=True):
         samples, rate_hz = soundfile.read(source)
-        assert waveform.WaveformSequence[0].SamplingFrequency == rate_hz
+        (group,) = waveform.WaveformSequence
+        assert group.SamplingFrequency == rate_hz
+        # What the General Audio class demands beyond its modules, and dciodvfy cannot check (PS3.3, A.34.10).
+        assert (waveform.SOPClassUID, waveform.Modality) == (pydicom.uid.GeneralAudioWaveformStorage, "AU")
+        assert (group.NumberOfWaveformChannels, group.WaveformSampleInterpretation) == (1, "SS")
         assert waveform.waveform_array(0)[:, 0] == pytest.approx(samples, abs=1e-7)
 
 

@@ -130,6 +130,8 @@ def test_a_case_keeps_the_ecg(user, tmp_path):
     user.will_choose(tmp_path / "sent.precordium")
     user.click(begin_report(user).exports["case"])
     user.settle()
+    with zipfile.ZipFile(tmp_path / "sent.precordium") as archive:
+        assert "Weissler et al. 1968. Q–S2 reads about 30 ms short" in " ".join(pdf_pages(archive.open("report.pdf")))
     user.open(tmp_path / "sent.precordium")
     opened = user.shell.document.recording
     assert opened is not sent and opened.rate_hz == sent.rate_hz
