@@ -14,6 +14,7 @@ from app.workspaces.annotate.comparison import ComparisonController
 from app.workspaces.annotate.completion import Completion
 from app.workspaces.annotate.edit_actions import NOTE, EditActions
 from app.workspaces.annotate.proposals import ProposalReview
+from app.workspaces.annotate.queue.navigation import QueueNavigation
 from app.workspaces.annotate.queue.prefetch import Prefetch
 from app.workspaces.annotate.queue.resume import Resume
 from app.workspaces.annotate.queue.work_queue import WorkQueue
@@ -62,7 +63,9 @@ class LabelEditor(QObject):
         say = self.toolbar.say
         self.selection = Selection(shell, session, workspace)
         self.edits = EditActions(shell, session, self.selection, say)
-        self.completion = Completion(session, lambda: self.proposals.awaited, self.open_next, say)
+        self.completion = Completion(
+            session, lambda: self.proposals.awaited, lambda took_step: self.navigation.open_next(took_step), say
+        )
         self.proposals: ProposalReview = ProposalReview(
             shell, session, segmenting, self.selection, self.completion, say
         )
@@ -71,6 +74,7 @@ class LabelEditor(QObject):
         # In this order: a newly listed folder decides the label set, whose statuses and position then follow.
         self.raters = RaterChoice(shell, session, self)
         self.queue = WorkQueue(shell, session, segmenting, self)
+        self.navigation: QueueNavigation = QueueNavigation(shell, session, self.queue, exporter, say)
         self._resume = Resume(shell, session, self)
         self._prefetch = Prefetch(shell, segmenting, self._upcoming, self)
         self.agreement = AgreementController(shell, session, self.raters, self.queue)
@@ -111,26 +115,6 @@ class LabelEditor(QObject):
         self._load_scheme()
         self._show_labels()
         self._renew_proposals()
-
-    def open_next(self, took_step: bool | None = None) -> None:
-        """Open the next recording of the queue. `took_step` is given after finishing, as for `leave_finished`."""
-        shell = self._shell
-        if (path := self.queue.next_unfinished()) and took_step is not None:
-            self._session.undo.leave_finished(path, took_step=took_step)
-        elif path:
-            shell.loader.open(path)
-        elif self._session.store.rater:
-            shell.banners.show_message("outcome", "No other listed recording is left for you to label.")
-        else:
-            choices = {"Export a data set…": self.exporter.ask_dataset, "Export labels…": self.exporter.ask_export}
-            shell.banners.show_message("outcome", "No other listed recording is left to label.", choices)
-
-    def open_next_flagged(self) -> None:
-        """Open the next recording that is flagged."""
-        if path := self.queue.next_flagged():
-            self._shell.loader.open(path)
-        else:
-            self.toolbar.say("No other recording is flagged.")
 
     def next_disagreement(self) -> None:
         """Go to the raters' next disagreement, or else to the next of the comparison."""

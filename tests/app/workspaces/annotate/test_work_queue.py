@@ -9,7 +9,7 @@ from app.workspaces.annotate.storage.sidecars import stored_work
 from processing.formats.labels import read_labels, write_labels
 from processing.formats.wav import write_wav
 from processing.labelling.cycle import with_phases
-from tests.annotators import work
+from tests.annotators import become, work
 from tests.driver import heart_file
 from tests.labels import beats, plain
 
@@ -146,3 +146,25 @@ def test_stepping_from_a_recording_that_the_search_hides_opens_the_first_found(a
     QTest.keyClicks(user.editor.queue.controls.search, "bob")
     user.shell.library.step(1)
     assert user.shell.loader.path == bob
+
+
+def test_the_end_of_the_list_names_hidden_and_flagged_work_and_is_withdrawn_when_untrue(annotate, tmp_path):
+    ann, _, cy = (heart_file(tmp_path / f"{name}.wav", duration_s=3) for name in ("ann", "bob", "cy"))
+    user = annotate(tmp_path)
+    banners = user.shell.banners
+    work(user, "F", "N", "/", "B", "Return", "D")
+    assert "hides 1 unfinished recording. 1 flagged for a second look is not done" in banners.texts["outcome"]
+    work(user, "Shift+D")
+    assert "outcome" not in banners.texts
+    work(user, "D")
+    banners.choice("outcome", "List all and go on").click()
+    user.settle()
+    assert user.shell.loader.path == cy
+    work(user, "D")
+    banners.choice("outcome", "Open the next flagged").click()
+    user.settle()
+    assert user.shell.loader.path == ann
+    work(user, "F", "D")
+    assert banners.choice("outcome", "Export a data set…").isVisible()
+    become(user, "Ben", own_set=True)
+    assert "outcome" not in banners.texts
