@@ -46,6 +46,12 @@ def find_problems(labels: Sequence[Label], duration_s: float) -> list[Problem]:
     return sorted(problems, key=lambda problem: problem.start_s)
 
 
+def labelled_span_s(labels: Sequence[Label]) -> float:
+    """Seconds from the first to the last label that is a sound, or that says why there is none, as noise does."""
+    stated = [label for label in labels if label.text in (*SOUNDS, NOISE, UNLABELLED)]
+    return max(each.end_s for each in stated) - min(each.start_s for each in stated) if stated else 0.0
+
+
 def _ms(length_s: float) -> str:
     return f"{length_s * 1000:,.0f} ms"
 

@@ -165,7 +165,8 @@ class LaneEditor(LaneView):
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             label = self._grip_at(QPointF(event.pos()))[0]
             lane_tip = f"{LANE_TIPS.get(self.lane_at(event.pos().y()), OWN_LANE_TIP)}\n{HOW}"
-            text = f"{caption(label)}\n{span_text(label)}\n{origin_text(label)}" if label else lane_tip
+            lines = (caption(label), span_text(label), origin_text(label, with_version=True)) if label else (lane_tip,)
+            text = "\n".join(lines)
             QToolTip.showText(event.globalPos(), plain_tip(text), self)
             return True
         return super().event(event)

@@ -11,8 +11,8 @@ def span_text(label: Label) -> str:
     return f"At {label.start_s:.3f} s, {length}"
 
 
-def origin_text(label: Label) -> str:
-    """Who or what placed a label, in a sentence."""
+def origin_text(label: Label, *, with_version: bool = False) -> str:
+    """Who or what placed a label, in a sentence; `with_version` adds that of a method."""
     origin = label.origin
     if origin is None:
         return "Its origin is not known."
@@ -24,7 +24,8 @@ def origin_text(label: Label) -> str:
     sure = (
         ", then exchanged" if SWAPPED_BY in label.details else "" if confidence is None else f", {confidence:.0%} sure"
     )
-    proposal = f"Proposed by {origin.name}{f' version {origin.version}' if origin.version else ''}{sure}"
+    version = f" (version {origin.version})" if with_version and origin.version else ""
+    proposal = f"Proposed by the {origin.name} method{version}{sure}"
     return (
         f"{proposal}." if label.proposed else f"{proposal}; accepted by {label.details.get(ACCEPTED_BY) or 'a person'}."
     )

@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 
 from app.workspaces.annotate.session import LabelSession
 from processing.formats.labels.common import count
-from processing.labelling.checks import find_problems
+from processing.labelling.checks import find_problems, labelled_span_s
 from processing.labelling.consensus import RaterDisagreement
 from processing.labelling.label_set import Edit, LabelSet
 from processing.labelling.names import has_sound
 from processing.segmentation.wording import ORDER_IN_DOUBT
 
 CHECK_THE_ORDER = f"{ORDER_IN_DOUBT}: Q exchanges them."
+# With less of a recording labelled, the work was more likely broken off than finished.
+LEAST_LABELLED_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -121,8 +123,14 @@ class Completion:
             return Objection(f"{count(len(disagreements), 'disagreement')} to settle first.")
         if not has_sound(labels):
             return Objection("No sound is labelled. Label it, or press V if the recording is unusable.")
-        if session.recording and (problems := find_problems(labels, session.recording.duration_s)):
+        if session.recording is None:
+            return None
+        duration_s = session.recording.duration_s
+        if problems := find_problems(labels, duration_s):
             return Objection(f"{count(len(problems), 'open warning')}: W goes there.", can_be_overruled=True)
+        # The raters of a merged set have each confirmed how far their labels reach.
+        if not session.state.raters and (span_s := labelled_span_s(labels)) < LEAST_LABELLED_SHARE * duration_s:
+            return Objection(f"Only {span_s:,.1f} s of {duration_s:,.1f} s are labelled.", can_be_overruled=True)
         return None
 
     def _conclude(self, edit: Edit, *, done: bool, unusable: bool) -> None:

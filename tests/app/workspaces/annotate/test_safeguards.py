@@ -1,6 +1,7 @@
 """No wrong label gets into the result unnoticed."""
 
 import json
+import re
 import shutil
 from collections import Counter
 from dataclasses import replace
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import QApplication
 
 from app.cli import precordium
 from app.workspaces.annotate.storage.sidecars import label_store, stored_work
+from processing.annotations import Label
 from processing.curation.dataset import write_dataset
 from processing.formats.labels import native, read_labels
 from processing.formats.labels.sidecar import sidecar_path
@@ -24,7 +26,7 @@ from processing.labelling.names import PHASES, SOUNDS
 from tests.annotators import dialog_of, work
 from tests.driver import heart_file
 from tests.labels import plain
-from widgets.annotate.wording import state_text
+from widgets.annotate.wording import origin_text, state_text
 from widgets.common.controls import choose
 
 FORMAT_1 = Path(__file__).parents[3] / "processing/formats/labels/samples/format-1.labels.json"
@@ -108,6 +110,23 @@ def test_done_needs_labels_and_a_second_key_for_warnings_and_can_be_taken_back(a
     assert session.status == "in progress"
     work(user, "Ctrl+Z", "Shift+D", "Ctrl+A", "Shift+Return")
     assert session.status == "in progress" and len(session.labels.proposals) == 9
+
+
+def test_a_recording_that_is_mostly_unlabelled_needs_a_second_key_unless_the_rest_is_noise(annotate, audio):
+    user = annotate(audio)
+    session = user.session
+    assert re.fullmatch(r"Proposed by the learned method, \d+% sure\.", origin_text(session.labels[0]))
+    assert session.labels[0].origin.version in origin_text(session.labels[0], with_version=True)
+    session.replace("Delete", remove=list(session.labels)[2:])
+    work(user, "D")
+    assert re.match(r"Only 0\.\d s of 4\.5 s are labelled\. D again", user.editor.toolbar.hint.text())
+    assert session.status == "in progress"
+    work(user, "D")
+    assert session.status == "done"
+    work(user, "Ctrl+Z")
+    session.replace("Noise", add=[Label(1.0, 4.5, "noise")])
+    work(user, "D")
+    assert session.status == "done"
 
 
 def test_a_held_key_finishes_one_recording(annotate, audio):
