@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
 from typing import Literal
 
 from processing.annotations import Label, Origin
 from processing.labelling.comparison import EDGE_TOLERANCE_S, TOLERANCE_S
+from processing.labelling.edits import ACCEPTED_BY
 from processing.labelling.names import (
     COMPONENTS,
     MURMUR_DETAILS,
@@ -160,11 +161,17 @@ def _edges_agree(labels: Sequence[Label]) -> bool:
 
 
 def _mean_label(labels: Sequence[Label], raters: str) -> Label:
+    first = labels[0]
+    if ACCEPTED_BY in first.details and all(
+        (each.origin, time_order(each)) == (first.origin, time_order(first)) for each in labels
+    ):
+        # A proposal that every rater accepted unchanged is still the method's.
+        return replace(first, details={**first.details, ACCEPTED_BY: raters})
     # A point has no edges to contribute.
     edges = [label for label in labels if not label.is_point] or labels
     start_s, end_s = fmean(each.start_s for each in edges), fmean(each.end_s for each in edges)
-    details = {key: value for key, value in labels[0].details.items() if key in MURMUR_DETAILS}
-    return Label(start_s, end_s, labels[0].text, Origin("person", raters), details=details)
+    details = {key: value for key, value in first.details.items() if key in MURMUR_DETAILS}
+    return Label(start_s, end_s, first.text, Origin("person", raters), details=details)
 
 
 def _murmur_details(label: Label) -> tuple[str, ...]:

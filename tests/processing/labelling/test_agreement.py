@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import cohen_kappa_score
 
-from processing.annotations import Label
+from processing.annotations import Label, Origin
 from processing.formats.labels import read_labels
 from processing.labelling.agreement import measure_agreement
 from processing.labelling.consensus import merge_raters
@@ -52,6 +52,17 @@ def test_close_edges_are_averaged_and_a_run_of_like_differences_is_one_disagreem
     agreed, disagreements = merge_raters({"Ada": [*beats(3), *murmurs], "Ben": ben})
     assert plain(agreed) == plain(shifted(beats(3)[:5], 0.01, 0.01))
     assert [(each.kind, len(each.labels)) for each in disagreements] == [("presence", 3), ("edges", 2)]
+
+
+def test_a_proposal_that_all_raters_accepted_unchanged_stays_the_methods():
+    ada, ben = (
+        [replace(label, proposed=False, details={"accepted_by": name}) for label in beats(1, proposed=True)]
+        for name in ("Ada", "Ben")
+    )
+    ben[1] = Label(0.51, 0.58, "S2", Origin("person", "Ben"))
+    (accepted, averaged), _ = merge_raters({"Ada": ada, "Ben": ben})
+    assert (accepted.origin, accepted.details, accepted.proposed) == (ada[0].origin, {"accepted_by": "Ada, Ben"}, False)
+    assert (averaged.origin, averaged.start_s) == (Origin("person", "Ada, Ben"), pytest.approx(0.505))
 
 
 @given(st.lists(label_lists(st.sampled_from(["S1", "S2", "A2", "murmur", "noise"]), 10, 4), min_size=2, max_size=3))
