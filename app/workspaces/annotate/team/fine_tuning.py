@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
+import tomllib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from app.window.shell import Shell
 
 JOB = BANNER = "fine-tune"
+PROJECT_FILE = Path(__file__).parents[4] / "pyproject.toml"
 PLAN = (
     "The shipped model is trained further on the {done} that are done. About a quarter of the patients are held out, "
     "and the model in use and the new one are both scored on them. You then choose which to use.\n\n"
@@ -76,6 +78,7 @@ class FineTuning:
     def _start(self) -> None:
         shell, session = self._shell, self._session
         session.flush()
+        shell.banners.dismiss(BANNER)
         out = data_folder() / "models" / f"fine-tuned-{time.strftime('%Y%m%d-%H%M%S')}.onnx"
         work = partial(_fine_tune, shell.library.entries, session.store, self._segmenting.model, out)
         shell.jobs.submit(JOB, work, partial(self._offer, out), failed=self._failed, title="Fine-tuning", keep=True)
@@ -93,7 +96,7 @@ class FineTuning:
 
     def _use(self, model: Path) -> None:
         self._segmenting.set_model(model)
-        self._shell.tell("The new model proposes wherever nobody has checked. Advanced in Review changes back.")
+        self._shell.tell("The new model proposes wherever nobody has checked. To change back, open Advanced in Review.")
 
     def _failed(self, problem: str) -> None:
         self._shell.banners.show_message(BANNER, f"There is no new model: {problem}.", warning=True, keep=True)
@@ -103,19 +106,24 @@ def missing_libraries() -> str:
     """What the user must install in order to fine-tune, and how; empty if nothing."""
     if find_spec("torch") and find_spec("onnx"):
         return ""
-    return (
-        FROZEN if getattr(sys, "frozen", False) else f'{INSTALL}\n\n"{sys.executable}" -m pip install {_train_extra()}'
-    )
+    if getattr(sys, "frozen", False):
+        return FROZEN
+    # An environment that uv made has no pip.
+    python = f'"{sys.executable}"'
+    installer = f"{python} -m pip install" if find_spec("pip") else f"uv pip install --python {python}"
+    return f"{INSTALL}\n\n{installer} " + " ".join(f'"{each}"' for each in _train_extra())
 
 
-def _train_extra() -> str:
+def _train_extra() -> list[str]:
+    """The requirements of the “train” extra. The launcher runs a checkout, which has no package metadata."""
+    if PROJECT_FILE.is_file():
+        project = tomllib.loads(PROJECT_FILE.read_text(encoding="utf-8")).get("project", {})
+        if project.get("name") == "precordium":
+            return list(project["optional-dependencies"]["train"])
     with suppress(PackageNotFoundError):
-        wanted = [
-            each.partition(";")[0].strip() for each in requires("precordium") or () if "train" in each.partition(";")[2]
-        ]
-        if wanted:
-            return " ".join(f'"{each}"' for each in wanted)
-    return "torch onnx"
+        marked = (each.partition(";") for each in requires("precordium") or ())
+        return [name.strip() for name, _, marker in marked if "train" in marker]
+    return ["torch", "onnx"]
 
 
 def _fine_tune(

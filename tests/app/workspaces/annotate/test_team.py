@@ -204,7 +204,9 @@ def test_fine_tuning_scores_held_out_patients_and_renews_only_the_unchecked(anno
     assert not dialog.confirm.isEnabled() and "pip install" in fine_tuning.missing_libraries()
     dialog.close()
     monkeypatch.setattr(fine_tuning, "find_spec", lambda _: True)
+    user.shell.banners.show_message("fine-tune", "There is no new model: it was stopped.", keep=True)
     fine_tune().confirm.click()
+    assert "fine-tune" not in user.shell.banners.texts
     user.settle()
     text = user.shell.banners.texts["fine-tune"]
     assert (
@@ -215,6 +217,13 @@ def test_fine_tuning_scores_held_out_patients_and_renews_only_the_unchecked(anno
     user.settle()
     assert [label for label in user.session.labels if not label.proposed] == checked and stored_work(paths[0]) == done
     assert all(label.origin != old for label in user.session.labels.proposals)
+
+
+@pytest.mark.parametrize(("present", "installer"), [("pip", "-m pip install"), ("", "uv pip install --python")])
+def test_the_advice_installs_the_versions_of_the_train_extra(monkeypatch, present, installer):
+    monkeypatch.setattr(fine_tuning, "find_spec", lambda name: name == present)
+    command = fine_tuning.missing_libraries().splitlines()[-1]
+    assert installer in command and '"torch==' in command and '"onnx>=' in command
 
 
 def test_a_worker_process_reports_its_failure_and_can_be_stopped():
