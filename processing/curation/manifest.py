@@ -4,6 +4,7 @@ import csv
 import hashlib
 import io
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -58,11 +59,12 @@ def read_manifest(folder: Path) -> list[DatasetItem]:
     if (rows := _table(folder)) is None:
         raise InputError(f"{MANIFEST} is not a data set's: it needs the columns {', '.join(REQUIRED)}")
     items = []
-    for row in rows:
-        if row.get("format_version", "") not in ("", str(FORMAT_VERSION)):
+    for number, row in enumerate(rows, 1):
+        # A spreadsheet may have given the number decimals.
+        if not re.fullmatch(rf"({FORMAT_VERSION}([.,]0+)?)?", row.get("format_version", "")):
             raise InputError(f"{MANIFEST} has format_version {row['format_version']}, not {FORMAT_VERSION}")
         if missing := [name for name in REQUIRED if not row.get(name)]:
-            raise InputError(f"{MANIFEST}: a row has no {missing[0]}")
+            raise InputError(f"{MANIFEST}: row {number} under the header has no {missing[0]}")
         audio = Path(os.path.normpath(folder.resolve() / row["audio"]))
         patient = row.get("patient") or row["recording"]
         items.append(DatasetItem(audio, folder / row["labels"], patient, row["sha256"], row.get("labels_sha256", "")))

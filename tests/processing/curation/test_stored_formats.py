@@ -3,10 +3,13 @@
 import shutil
 from pathlib import Path
 
+import pytest
+
 from processing.curation.export import write_checked
 from processing.curation.manifest import MANIFEST, read_manifest
 from processing.curation.scheme_file import read_scheme
 from processing.curation.summary import WorkSummary, summarise
+from processing.errors import InputError
 from processing.formats.labels import native
 from processing.formats.labels.work_status import WorkState, checked_labels_of
 from processing.labelling.names import Lane
@@ -48,3 +51,16 @@ def test_a_manifest(tmp_path):
         ("7", tmp_path / "7_AV.wav", out / "7_AV.tsv"),
         ("heart", tmp_path / "day 2/heart.wav", out / "day 2/heart.tsv"),
     ]
+
+
+def test_a_manifest_that_a_spreadsheet_saved(tmp_path):
+    header = "recording;sha256;audio;labels;format_version\n"
+    (tmp_path / MANIFEST).write_text(header + "a;f0;a.wav;a.tsv;1,0\n")
+    assert [item.labels.name for item in read_manifest(tmp_path)] == ["a.tsv"]
+    for rows, cause in {
+        "a;f0;a.wav;a.tsv;10": "format_version 10",
+        "a;f0;a.wav;a.tsv;1\nTotal;;;;": "row 2 under the header has no sha256",
+    }.items():
+        (tmp_path / MANIFEST).write_text(header + rows)
+        with pytest.raises(InputError, match=cause):
+            read_manifest(tmp_path)
