@@ -41,7 +41,7 @@ def main() -> None:
     if sys.platform == "linux":
         for extra in (PACKAGING / "precordium.desktop", PACKAGING / "add-to-menu.sh", BUILD / "precordium.png"):
             shutil.copy(extra, app)
-    try_out(app / "precordium")
+    try_out(app / "precordium", thorough=True)
     archive = DIST / f"Precordium-{platform.system()}-{platform.machine()}"
     if sys.platform == "darwin":
         print(shutil.make_archive(str(archive), "gztar", DIST, "Precordium.app"))

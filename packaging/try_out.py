@@ -9,10 +9,22 @@ import tempfile
 from pathlib import Path
 
 PATIENCE_S = 300
+# Each loads a library or a model that the main commands do not, and that PyInstaller could have left out.
+FURTHER_COMMANDS = (
+    "analyze 1_MV.wav --out published --segmenter srbf",
+    "split 1_MV.wav",
+    "split 1_MV.wav --method wavelet",
+    "export 1_MV.wav --format fhir --out fhir",
+    "export 1_MV.wav --format dicom --out dicom",
+    "analyze dicom 1_MV.wav --out both --jobs 2",
+    "labels 1_MV.tsv 1_MV.atr",
+    "mix --out mixed.wav",
+    "separate mixed.wav --method ica --out sources",
+)
 
 
-def try_out(program: Path) -> None:
-    """Runs `synth`, `analyze`, `report` and the window, and raises if one of them fails."""
+def try_out(program: Path, *, thorough: bool = False) -> None:
+    """Runs `synth`, `analyze`, `report` and the window, and raises if one fails. `thorough` adds other commands."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
@@ -27,6 +39,8 @@ def try_out(program: Path) -> None:
         if abs(found["heart_rate_bpm"] - 80) > 4 or found["murmur"]["finding"] != "present":
             raise RuntimeError(f"analyze missed the rate or the murmur: {found}")
         run("report", "1_MV.wav", "--out", "report.pdf")
-        if not (folder / "report.pdf").read_bytes().startswith(b"%PDF"):
-            raise RuntimeError("report wrote no PDF")
+        if b"SourceSansPro" not in (folder / "report.pdf").read_bytes():
+            raise RuntimeError("the report lacks its own font, and would be unreadable on a system with none")
         run("window", "--self-test", "1_MV.wav")
+        for command in FURTHER_COMMANDS if thorough else ():
+            run(*command.split())
