@@ -1,35 +1,38 @@
 """Short clinical cases: an age and a complaint, a free examination, a description, and then innocent or refer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
 from processing.chest import ALL_SITES, SITES
 from processing.synthesis import Preset, is_true_of, shipped_preset
+from processing.synthesis.lesions import cause_of
 from processing.teaching.questions import RATE_SPREAD, Choice, Question, new_patient
 from processing.teaching.quiz import Quiz
 
 CASES_PER_QUIZ = 3
 INNOCENT, REFER = "Innocent: reassure", "Refer"
 NO_MURMUR, NOTHING_ELSE = "No murmur", "Nothing else"
+CLICK, SPLIT = "A click or a snap", "A wide or fixed split of S2"
 MURMUR_TIMINGS = {
     frozenset(): NO_MURMUR,
-    frozenset({"systolic"}): "Systolic",
-    frozenset({"diastolic"}): "Diastolic",
+    frozenset({"systolic"}): "Systolic only",
+    frozenset({"diastolic"}): "Diastolic only",
     frozenset({"systolic", "diastolic"}): "One in each phase",
     frozenset({"continuous"}): "Continuous",
 }
 # Each description of a sound other than a murmur, the most telling first, with the presets that are examples of it.
 OTHER_SOUNDS = {
     "S3 or S4": ("s3-gallop", "s4-gallop"),
-    "A click or a snap": ("mid-systolic-click", "bicuspid-aortic-valve", "opening-snap"),
-    "A wide or fixed split of S2": ("wide-split", "fixed-split"),
+    CLICK: ("mid-systolic-click", "bicuspid-aortic-valve", "opening-snap"),
+    SPLIT: ("wide-split", "fixed-split"),
     "A loud P2": ("loud-p2",),
 }
 CLICKS = ("ejection-click", "mid-systolic-click", "opening-snap")
-# A site nearer than this to the loudest one is too close to be called wrong.
-DISTINCT_SITES_CM = 5.0
+CLEAR_SPLIT_MS = 40  # on breathing out; a student need not hear a narrower one
+SITE_CHOICES = {key: ALL_SITES[key].name for key in (*SITES, "neck")}
+TIMING_RULE = "A systolic murmur comes with the carotid pulse, and a diastolic one after S2. Listen at every site."
 
 
 class Presentation(NamedTuple):
@@ -88,12 +91,13 @@ PRESENTATIONS = (
 def case_quiz(level: int, seed: int) -> Quiz:
     """Draw three cases with different histories. Each is as likely to be innocent as to need a referral."""
     rng, left, questions = Random(seed), list(PRESENTATIONS), []
-    for _ in range(CASES_PER_QUIZ):
+    for number in range(1, CASES_PER_QUIZ + 1):
         innocent = rng.random() < 0.5
         presentation = rng.choice([each for each in left if each.innocent or not innocent])
         left.remove(presentation)
         name = rng.choice(presentation.innocent if innocent else presentation.refer)
-        questions += case_questions(presentation, shipped_preset(name), level, rng)
+        asked = case_questions(presentation, shipped_preset(name), level, rng)
+        questions += [replace(each, hint=f"Patient {number} of {CASES_PER_QUIZ}. {each.hint}") for each in asked]
     return Quiz("Clinical cases", level, questions)
 
 
@@ -105,42 +109,62 @@ def case_questions(presentation: Presentation, preset: Preset, level: int, rng: 
     sample = replace(best, examination=replace(best.examination, site="AV"))
     history, murmurs = f"Age {presentation.age_years}. {presentation.complaint}", preset.patient.murmurs
 
-    def describe(prompt: str, right: str, titles: Sequence[str]) -> Question:
-        choices = tuple(Choice(title, title) for title in titles)
-        return Question("describe", preset.name, preset.title, sample, right, choices, "", prompt, history)
+    def describe(prompt: str, titles: Iterable[str], rights: list[str], explanation: str = "") -> Question:
+        choices, texts = tuple(Choice(title, title) for title in titles), (explanation, prompt, history)
+        return Question(
+            "describe", preset.name, preset.title, sample, rights[0], choices, *texts, frozenset(rights[1:])
+        )
 
-    phases = frozenset(murmur.phase for murmur in murmurs)
-    # Of two murmurs, naming one is incomplete but not false, so neither is offered alone.
-    timings = [title for each, title in MURMUR_TIMINGS.items() if not (each and each < phases)]
-    questions = [describe("Examine the chest. Is there a murmur?", MURMUR_TIMINGS[phases], timings)]
-    if len({murmur.site for murmur in murmurs}) == 1:
-        questions.append(describe("Where is the murmur loudest?", *_sites(murmurs[0].site)))
-    questions.append(describe("What else do you hear?", *_other_sounds(preset)))
+    questions = [
+        describe("Examine the chest. Is there a murmur?", MURMUR_TIMINGS.values(), _timings(preset), TIMING_RULE)
+    ]
+    if len({murmur.site for murmur in murmurs}) == 1 and murmurs[0].site in SITE_CHOICES:
+        loudest = SITE_CHOICES[murmurs[0].site]
+        questions.append(describe("Where is the murmur loudest?", SITE_CHOICES.values(), [loudest]))
+    questions.append(describe("What else do you hear?", (NOTHING_ELSE, *OTHER_SOUNDS), _other_sounds(preset)))
     right = INNOCENT if preset.name in presentation.innocent else REFER
     choices = tuple(Choice(title, title, best if title == right else None) for title in (INNOCENT, REFER))
-    decision = Question("refer", preset.name, preset.title, sample, right, choices, preset.lesson.listen, hint=history)
-    return [*questions, decision]
+    explanation = f"{_reason(presentation, preset)} {preset.lesson.listen}"
+    return [*questions, Question("refer", preset.name, preset.title, sample, right, choices, explanation, hint=history)]
 
 
-def _sites(loudest: str) -> tuple[str, list[str]]:
-    best = ALL_SITES[loudest]
-    offered = [
-        site.name
-        for key, site in ALL_SITES.items()
-        if site is best
-        or (key in SITES and abs(complex(site.x_cm - best.x_cm, site.y_cm - best.y_cm)) > DISTINCT_SITES_CM)
-    ]
-    return best.name, offered
+def _timings(preset: Preset) -> list[str]:
+    """The right descriptions, the best first. A student may miss a lesion's second, soft flow murmur."""
+    murmurs = preset.patient.murmurs
+    phases = [frozenset(murmur.phase for murmur in murmurs)]
+    if len(phases[0]) > 1 and len(set(map(cause_of, murmurs))) == 1:
+        phases.append(frozenset({murmurs[0].phase}))
+    return [MURMUR_TIMINGS[each] for each in phases]
 
 
-def _other_sounds(preset: Preset) -> tuple[str, list[str]]:
-    """The right description and those to offer. Where several are true, only the first is offered."""
+def _other_sounds(preset: Preset) -> list[str]:
+    """The right descriptions, the best first."""
+    patient = preset.patient
     true = [
         title
         for title, examples in OTHER_SOUNDS.items()
-        if any(is_true_of(shipped_preset(name), preset.patient) for name in examples)
+        if any(is_true_of(shipped_preset(name), patient) for name in examples)
+        or (title == CLICK and any(sound.kind in CLICKS for sound in patient.sounds))
     ]
-    if any(sound.kind in CLICKS for sound in preset.patient.sounds):
-        true.append("A click or a snap")
-    right = next((title for title in OTHER_SOUNDS if title in true), NOTHING_ELSE)
-    return right, [NOTHING_ELSE, *(title for title in OTHER_SOUNDS if title == right or title not in true)]
+    borderline = true == [SPLIT] and patient.s2_split_ms and patient.s2_split_ms[0] < CLEAR_SPLIT_MS
+    return [NOTHING_ELSE, *true] if borderline or not true else true
+
+
+def _reason(presentation: Presentation, preset: Preset) -> str:
+    """The rule that decides the case."""
+    murmurs, other = preset.patient.murmurs, _other_sounds(preset)[0]
+    if preset.name in presentation.innocent:
+        if murmurs:
+            return "The patient is well, S2 is normal, and the murmur is soft and changes with posture."
+        return "The patient is well, and there is no murmur."
+    rules = {
+        "These symptoms need a referral, whatever you hear.": not presentation.innocent,
+        "A wide split of S2 with a murmur is not innocent.": other == SPLIT,
+        "A diastolic murmur is never innocent.": any(each.phase == "diastolic" for each in murmurs),
+        "A murmur with a click is not innocent.": other == CLICK,
+        "A murmur that grows on standing is not innocent.": any(each.mechanism == "obstruction" for each in murmurs),
+        "A continuous murmur that is still there lying flat is not innocent.": any(
+            each.phase == "continuous" for each in murmurs
+        ),
+    }
+    return next((rule for rule, applies in rules.items() if applies), "A murmur that starts with S1 is not innocent.")

@@ -23,9 +23,8 @@ from processing.teaching.questions import (
     in_one_phase,
     name_question,
     tap_question,
-    wrong_choices,
 )
-from processing.teaching.quiz import Quiz
+from processing.teaching.quiz import Quiz, told_apart
 from processing.teaching.samples import Sample, SyntheticSample
 from processing.teaching.taps import with_beeps
 from processing.teaching.units import FIRST_SOUNDS, Demonstration, Side, Unit, Value
@@ -68,9 +67,12 @@ def unit_quiz(unit: Unit, seed: int) -> UnitQuiz:
     first = comparison_question(unit, rights[0], 0, rng)
     # The others only hold their places. Each is made at its turn, at the step that the student has reached by then.
     comparisons = [replace(first, right=right) for right in rights]
-    if presets := [shipped_preset(name) for name in unit.conditions]:
-        asked = map(shipped_preset, _each_then_any(unit.conditions, BLIND_QUESTIONS, rng))
-        blind = [name_question(each, wrong_choices(each, presets, rng), LEVEL, rng) for each in asked]
+    # Every question has the same choices, since one that was left out would tell which is right.
+    if presets := {each.name: each for each in told_apart([shipped_preset(name) for name in unit.conditions])}:
+        blind = [
+            name_question(presets[name], [each for each in presets.values() if each.name != name], LEVEL, rng)
+            for name in _each_then_any(unit.conditions, BLIND_QUESTIONS, rng)
+        ]
     else:
         blind = [tap_question(shipped_preset("normal"), LEVEL, rng) for _ in range(BLIND_TAPS)]
     demonstrations = [_demonstration(each, rng) for each in unit.demonstrations]
@@ -84,17 +86,16 @@ def comparison_question(unit: Unit, right: str, step: int, rng: Random) -> Quest
     shared: dict[str, Any] = {name: sum(getattr(each.patient, name) for each in presets) / 2 for name in SHARED_FIELDS}
     shared["heart_rate_bpm"] = _between(*comparison.rates_bpm, hardness) * rng.uniform(0.96, 1.04)
     samples: dict[str, Sample] = {}
-    for side, preset in zip(comparison.sides, presets, strict=True):
-        # A healthy heart is heard wherever its look-alike is.
-        site = next((each.site for each in (preset, *presets) if each.name != "normal"), "TV")
+    # A healthy heart is heard wherever its look-alike is.
+    sites = [next((each.site for each in (preset, *presets) if each.name != "normal"), "TV") for preset in presets]
+    for side, preset, site in zip(comparison.sides, presets, sites, strict=True):
         patient = _changed(replace(preset.patient, **shared), side, hardness)
         sample = SyntheticSample(patient, _quiet_room(site), seed, preset.name)
         samples[side.title] = with_beeps(sample, on=side.title) if unit is FIRST_SOUNDS else sample
     hint = f"Step {step + 1} of {STEPS}. The difference shrinks with each right answer."
     choices = tuple(Choice(title, title, sample) for title, sample in samples.items())
-    return Question(
-        "compare", unit.key, right, samples[right], right, choices, comparison.explanation, comparison.prompt, hint
-    )
+    texts = comparison.explanation, comparison.prompt, hint
+    return Question("compare", unit.key, right, samples[right], right, choices, *texts, hides_site=len(set(sites)) > 1)
 
 
 def _each_then_any(names: Sequence[str], count: int, rng: Random) -> list[str]:
@@ -109,7 +110,7 @@ def _quiet_room(site: str) -> ListeningSetup:
 
 
 def _demonstration(demonstration: Demonstration, rng: Random) -> Question:
-    preset = shipped_preset(demonstration.preset)
+    preset = in_one_phase(shipped_preset(demonstration.preset))
     examination = _quiet_room(demonstration.site or preset.site)
     sample = SyntheticSample(preset.patient, examination, rng.randrange(SEEDS), preset.name)
     return Question("listen", preset.name, preset.title, sample, "", (), demonstration.text, preset.title)

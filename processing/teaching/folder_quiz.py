@@ -64,7 +64,7 @@ def folder_quiz(folder: Path, level: int, seed: int, *, progress: Progress = no_
 
 
 def _question(entry: RecordingEntry, level: int, rng: Random) -> Question:
-    clip = read_clip(entry.path)
+    clip = read_clip(entry.path, entry.site)
     presets, subject = shipped_presets(), entry.relative.as_posix()
     if condition_named(entry.path.parent.name, presets):
         diagnosis = spelled_out(entry.path.parent.name, presets)

@@ -10,6 +10,16 @@ from processing.synthesis.sounds.extra_sounds import KINDS
 
 NEW_MURMUR = MurmurSpec("mid-systolic", "diamond", 3, "AV", mechanism="left-outflow")
 NEW_SOUND = ExtraSoundSpec("S3")
+# By lesion. The rest are leaks of the left heart, or shunts from it.
+USUAL_MECHANISMS = {
+    "aortic-stenosis": "left-outflow",
+    "pulmonary-stenosis": "right-outflow",
+    "mitral-prolapse": "prolapse",
+    "mitral-stenosis": "left-filling",
+    "tricuspid-stenosis": "right-heart",
+    "pulmonary-regurgitation": "right-heart",
+    "venous-hum": "venous",
+}
 LONGEST_SPAN = 1.1
 CONTINUOUS_SHAPES = ("diamond", "plateau")
 SPLIT_KEYS = ("split_out_ms", "split_in_ms")
@@ -115,6 +125,13 @@ def _first_site(preset: Preset) -> str | None:
     return next(iter(sites), None)
 
 
+def _usual_mechanism(murmur: MurmurSpec) -> str:
+    """That of the commonest lesion with this timing and site."""
+    if murmur.timing == "early-systolic":
+        return "left-leak"
+    return USUAL_MECHANISMS.get(cause_of(replace(murmur, mechanism="steady", cause=None, grade=3)), "left-leak")
+
+
 def _edited_murmur(murmur: MurmurSpec, key: str, value: Any) -> MurmurSpec:
     if key in ("start", "end"):
         start, end = murmur.span or SPANS[murmur.timing]
@@ -138,7 +155,11 @@ def _edited_murmur(murmur: MurmurSpec, key: str, value: Any) -> MurmurSpec:
         "pitch": {"pitch_hz": None},
         "grade": {"gain_db": 0.0},
     }
-    murmur = replace(murmur, **{key: value}, **cleared.get(key, {}))
+    before, murmur = murmur, replace(murmur, **{key: value}, **cleared.get(key, {}))
+    # The mechanism decides the diagram and what a quiz takes to be true, so it follows unless it was chosen.
+    chosen = before.mechanism != _usual_mechanism(before) and before.phase == murmur.phase
+    if key in ("timing", "site") and not chosen:
+        murmur = replace(murmur, mechanism=_usual_mechanism(murmur))
     return (
         replace(murmur, shape="diamond")
         if murmur.phase == "continuous" and murmur.shape not in CONTINUOUS_SHAPES

@@ -64,6 +64,15 @@ class Question:
     prompt: str = ""
     """Empty for the usual one of its kind; so is `hint`."""
     hint: str = ""
+    also_right: frozenset[str] = frozenset()
+    """Other choices that are true, or nearly so. Leaving them out would tell which answer is right."""
+    hides_site: bool = False
+    """The stethoscope stays at the best site, which is not shown before the answer because it would give it away."""
+
+    @property
+    def is_case(self) -> bool:
+        """Whether it is part of a clinical case, whose history is its `hint`."""
+        return self.kind in ("describe", "refer")
 
     @property
     def offers_gallop(self) -> bool:
@@ -148,7 +157,7 @@ def phase_question(preset: Preset, level: int, rng: Random) -> Question:
     sample, right = new_patient(in_one_phase(preset), level, rng), murmur_phase(preset)
     assert right
     choices = phase_choices(right, sample, level, rng)
-    return Question("phase", preset.name, preset.title, sample, right, choices, preset.lesson.listen)
+    return Question("phase", preset.name, preset.title, sample, right, choices, preset.lesson.listen, hides_site=True)
 
 
 def tap_question(preset: Preset, level: int, rng: Random) -> Question:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import reduce
 from random import Random
 
 from processing.errors import InputError
@@ -58,7 +59,7 @@ class Quiz:
             *(self.started, self.title, self.level, question.kind, question.topic, question.subject),
             right_answer=titles.get(question.right, question.right),
             given_answer=titles.get(given, given),
-            correct=given == question.right,
+            correct=given == question.right or given in question.also_right,
             questions=len(self.questions),
             quiz_id=self.file_id,
         )
@@ -119,11 +120,19 @@ def pair_quiz(pair: tuple[Preset, Preset], level: int, seed: int) -> Quiz:
     title, (first, second) = " or ".join(each.title for each in pair), pair
     if first.title == second.title:
         raise InputError("they have the same name")
-    first, second = _told_from(first, second), _told_from(second, first)
+    first, second = told_apart(pair)
     rng, both = Random(seed), [(first, second), (second, first)]
     asked = [*both, *both, *rng.choices(both, k=PAIR_QUESTIONS - 4)]
     rng.shuffle(asked)
     return Quiz(title, level, [name_question(right, [wrong], level, rng) for right, wrong in asked])
+
+
+def told_apart(presets: Sequence[Preset]) -> list[Preset]:
+    """Return the presets under titles of which each is false of the others' patients.
+
+    Raises `InputError` if nothing tells two of the names apart.
+    """
+    return [reduce(_told_from, (other for other in presets if other is not each), each) for each in presets]
 
 
 def _told_from(preset: Preset, other: Preset) -> Preset:

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from processing.annotations import Label
+from processing.chest import ALL_SITES
 from processing.errors import InputError
 from processing.formats.text import regular_file_size
 from processing.synthesis import Preset, preset_to_toml
@@ -117,6 +118,7 @@ def pack_quiz(plan: QuizPlan, seed: int) -> bytes:
                 "diagnosis": each.diagnosis,
                 "wrong": each.wrong,
                 "synthetic": each.clip.synthetic,
+                "site": each.clip.site,
                 "labels": [[round(one.start_s, 4), round(one.end_s, 4), one.text] for one in each.clip.labels],
             }
             for each in plan.recordings
@@ -213,7 +215,6 @@ def _recording(entry: Mapping[str, Any], archive: zipfile.ZipFile, place: int) -
         raise ValueError
     time_s = number(0, LONGEST_CLIP_S)
     labels = tuple(Label(time_s(start_s), time_s(end_s), str(name)) for start_s, end_s, name in entry["labels"])
-    title = text(TITLE_LENGTH)
-    return QuizRecording(
-        Clip(samples, labels, entry["synthetic"] is True), title(entry["diagnosis"]), several(title)(entry["wrong"])
-    )
+    site, title = entry.get("site"), text(TITLE_LENGTH)
+    clip = Clip(samples, labels, entry["synthetic"] is True, site=site if site in ALL_SITES else "")
+    return QuizRecording(clip, title(entry["diagnosis"]), several(title)(entry["wrong"]))

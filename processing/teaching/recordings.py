@@ -3,11 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from processing.annotations import Label, Segmentation, State, state_between
+from processing.chest import ALL_SITES
 from processing.errors import InputError, reason
 from processing.formats.folders import find_recordings
 from processing.formats.labels import LabelFile
@@ -18,7 +20,7 @@ from processing.labelling.cycle import labels_from_segmentation, segmentation_fr
 from processing.labelling.names import PHASES, UNLABELLED
 from processing.progress import Progress, no_progress
 from processing.segmentation import segment
-from processing.synthesis import Preset, is_true_of
+from processing.synthesis import Preset, findings_of, is_true_of
 from processing.teaching.questions import LEVELS, MOST_QUESTIONS
 from processing.teaching.samples import Clip
 
@@ -27,7 +29,7 @@ UNMARKED_CLIP_S = (2.0, 20.0)
 NORMAL_TITLE = "Normal heart"
 # Not taken from the presets' keywords, where MR finds three conditions.
 SHORT_NAMES = {
-    "normal": ("n", "healthy", "normal heart"),
+    "normal": ("n", "healthy", "normal heart", "control", "controls"),
     "aortic-stenosis": ("as",),
     "aortic-regurgitation": ("ar", "aortic insufficiency"),
     "mitral-stenosis": ("ms",),
@@ -43,6 +45,7 @@ SHORT_NAMES = {
     "s3-gallop": ("s3",),
     "s4-gallop": ("s4",),
 }
+INNOCENT_WORDS = {"innocent", "benign", "functional"}
 
 
 class NamedClip(NamedTuple):
@@ -52,8 +55,8 @@ class NamedClip(NamedTuple):
     """Empty where the folder's name gives none."""
 
 
-def read_clip(path: Path) -> Clip:
-    """Cut the longest run of beats, up to 24, from a recording.
+def read_clip(path: Path, site: str | None = None) -> Clip:
+    """Cut the longest run of beats, up to 24, from a recording. `site` is kept if it is one of `ALL_SITES`.
 
     The beats come from its labels, or else from the segmenter. With fewer than four in a row, the clip is its first
     20 s. The segmenter's marks are kept only if it rates the recording good, since a wrong S1 would teach a wrong
@@ -72,7 +75,7 @@ def read_clip(path: Path) -> Clip:
     clip = Clip.cut(recording.sound, [each for each in labels if each.text not in (*PHASES, UNLABELLED)], *span_s)
     if not clip.samples.any():
         raise InputError("it is silent")
-    return replace(clip, synthetic=recording.synthetic)
+    return replace(clip, synthetic=recording.synthetic, site=site if site in ALL_SITES else "")
 
 
 def read_clips(
@@ -91,9 +94,8 @@ def read_clips(
         folder = entry.path.parent.name
         named = entry.path not in paths or condition_named(folder, presets)
         try:
-            clips.append(
-                NamedClip(entry.path.name, read_clip(entry.path), spelled_out(folder, presets) if named else "")
-            )
+            clip = read_clip(entry.path, entry.site)
+            clips.append(NamedClip(entry.path.name, clip, spelled_out(folder, presets) if named else ""))
         except (InputError, OSError) as error:
             problems.append(f"{entry.relative}: {reason(error)}.")
     return clips, problems
@@ -102,7 +104,7 @@ def read_clips(
 def condition_named(diagnosis: str, presets: Sequence[Preset]) -> Preset | None:
     """Return the preset that a diagnosis names, by its title, its name or a usual abbreviation."""
     words = _words(diagnosis)
-    named = (p for p in presets if words in map(_words, (p.title, p.name, *SHORT_NAMES.get(p.name, ()))))
+    named = (p for p in presets if words in _names(p))
     return next(named, None) if words else None
 
 
@@ -117,27 +119,57 @@ def spelled_out(diagnosis: str, presets: Sequence[Preset]) -> str:
 def suggest_wrong_choices(diagnosis: str, others: Sequence[str], presets: Sequence[Preset], level: int) -> list[str]:
     """Suggest wrong choices for a real recording, first from `others`: the other diagnoses in its quiz.
 
-    For a known condition they are conditions that are not true of its preset. Nothing is known of any other diagnosis,
-    so it is set against a normal heart and the other unknown ones. A real patient may have more than is diagnosed,
-    so the teacher must check them.
+    For a diagnosis that mentions known conditions, such as "severe AS + AR", they are not true of any of their presets.
+    Nothing is known of any other diagnosis, so it is set against a normal heart and the other unknown ones. A real
+    patient may have more than is diagnosed, so the teacher must check them.
     """
-    preset, words = condition_named(diagnosis, presets), set(_words(diagnosis))
-    unknown = [each for each in others if condition_named(each, presets) is None and _words(each)]
-    if preset is None:
+    others = list(dict.fromkeys(others))
+    if diagnosis in others:
+        # Each takes those that follow it. If all took the first few, the odd choice out would be the right one.
+        place = others.index(diagnosis)
+        others = others[place + 1 :] + others[:place]
+    known, words = _mentioned(diagnosis, presets), set(_words(diagnosis))
+    unknown = [each for each in others if not _mentioned(each, presets) and _words(each)]
+    if not known:
         distinct = [each for each in unknown if not (words <= set(_words(each)) or words >= set(_words(each)))]
         titles = [NORMAL_TITLE, *distinct]
     else:
+        healthy = all("healthy" in findings_of(each.patient) for each in known)
+
+        def is_false(other: Preset) -> bool:
+            return not any(other == each or is_true_of(other, each.patient) for each in known)
+
         # A lone sign, such as an S3 or a loud P2, is too often true of a real patient to be called wrong unasked.
         murmurs = [each for each in presets if each.patient.murmurs and each.level == 1]
-        murmurs.sort(key=lambda each: each.name not in preset.confused_with)
-        named = (condition_named(each, presets) for each in (*others, NORMAL_TITLE))
-        fair = [each for each in (*named, *murmurs) if each and each != preset and not is_true_of(each, preset.patient)]
-        titles = [*(unknown if preset.name == "normal" else ()), *(spelled_out(each.title, presets) for each in fair)]
+        murmurs.sort(key=lambda each: each.name not in known[0].confused_with)
+        offered = {title: _mentioned(title, presets) for title in (*others, NORMAL_TITLE)}
+        offered |= {each.title: [each] for each in murmurs}
+        fair = [spelled_out(title, presets) for title, named in offered.items() if named and all(map(is_false, named))]
+        titles = [*(unknown if healthy else ()), *fair]
     return list(dict.fromkeys(titles))[: LEVELS[level].choices - 1]
 
 
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", text.casefold())
+def _mentioned(diagnosis: str, presets: Sequence[Preset]) -> list[Preset]:
+    """The condition that a diagnosis names, or else the abnormal ones that are named within it."""
+    if preset := condition_named(diagnosis, presets):
+        return [preset]
+    words = _words(diagnosis)
+    phrase = f" {' '.join(words)} "
+    return [
+        each
+        for each in presets
+        if (each.name != "normal" and any(f" {' '.join(name)} " in phrase for name in _names(each)))
+        or (each.name == "pulmonary-flow-murmur" and INNOCENT_WORDS.intersection(words))
+    ]
+
+
+def _names(preset: Preset) -> tuple[tuple[str, ...], ...]:
+    return tuple(map(_words, (preset.title, preset.name, *SHORT_NAMES.get(preset.name, ()))))
+
+
+@lru_cache(maxsize=1024)
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\W_]+", text.casefold()))
 
 
 def _labels_beside(audio: Path) -> Sequence[Label]:

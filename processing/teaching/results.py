@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,12 +11,14 @@ from typing import NamedTuple
 from processing.errors import InputError, reason
 from processing.formats.cells import cell_text, write_table
 from processing.formats.text import read_text
+from processing.synthesis.fields import shown
 from processing.teaching.progress import Answer, grouped, score
-from processing.teaching.questions import TAP_TITLE
+from processing.teaching.questions import LEVELS, MOST_QUESTIONS, TAP_TITLE
 
 FORMAT_VERSION = 1
 REQUIRED_COLUMNS = ("student", *(name for name in Answer._fields if name not in Answer._field_defaults))
-TRUTHS = {"1": True, "true": True, "0": False, "false": False}
+TRUTHS = {"true": "1", "false": "0"}
+HEADER_LINES = 20  # a teacher may have typed a title above the header
 
 ClassAnswers = Mapping[str, Sequence[Answer]]
 """By student."""
@@ -51,24 +54,18 @@ def read_results(path: Path) -> dict[str, list[Answer]]:
 
     A row with no name belongs to a student named after the file. Raises `InputError`, with the row, if it is not one.
     """
-    lines = read_text(path).lstrip().removeprefix("sep=;\n").removeprefix("sep=,\n")
-    delimiter = max(",;\t", key=lines.partition("\n")[0].count)
+    lines = io.StringIO(read_text(path)).readlines()
+    above, delimiter = _header_place(lines)
     try:
-        header, *rows = [
-            [cell_text(c.strip()) for c in row] for row in csv.reader(io.StringIO(lines), delimiter=delimiter)
-        ] or [[]]
+        header, *rows = csv.reader(lines[above:], delimiter=delimiter)
     except csv.Error:
         raise InputError("it is not a CSV file") from None
-    header = [name.casefold() for name in header]
-    if missing := [name for name in REQUIRED_COLUMNS if name not in header]:
-        raise InputError(f"it is not a file of quiz results: it has no column named {missing[0]}")
+    header = list(map(_column, header))
     students: dict[str, list[Answer]] = {}
-    for number, row in enumerate(rows, 2):
-        if any(row):
-            cells = dict(zip(header, row, strict=False))
-            students.setdefault(" ".join(cells.get("student", "").split()) or path.stem, []).append(
-                _answer(cells, number)
-            )
+    for number, row in enumerate(rows, above + 2):
+        cells = {name: cell_text(" ".join(cell.split())) for name, cell in zip(header, row, strict=False)}
+        if any(cells.values()):
+            students.setdefault(cells.get("student") or path.stem, []).append(_answer(cells, number))
     if not students:
         raise InputError("it holds no answers")
     return students
@@ -86,20 +83,42 @@ def read_result_files(paths: Sequence[Path]) -> tuple[ClassAnswers, list[str]]:
     return answers, problems
 
 
+def _column(title: str) -> str:
+    return "_".join(title.strip().strip('"').casefold().split())
+
+
+def _header_place(lines: Sequence[str]) -> tuple[int, str]:
+    """The number of lines above the header, and its delimiter."""
+    lacking = {
+        (place, delimiter): [name for name in REQUIRED_COLUMNS if name not in map(_column, line.split(delimiter))]
+        for place, line in enumerate(lines[:HEADER_LINES] or [""])
+        for delimiter in ",;\t"
+    }
+    best = min(lacking, key=lambda key: len(lacking[key]))
+    if lacking[best]:
+        raise InputError(f"it is not a file of quiz results: it has no column named {lacking[best][0]}")
+    return best
+
+
 def _answer(cells: Mapping[str, str], row: int) -> Answer:
-    try:
-        version, level, questions = (
-            int(float(cells.get(name) or 0)) for name in ("format_version", "level", "questions")
-        )
-        texts = [cells[name] for name in ("kind", "topic", "subject", "right_answer", "given_answer")]
-        kind, topic, subject, right, given = texts
-        marks = TRUTHS[cells["correct"].casefold()], questions, cells.get("quiz_id", "")
-        answer = Answer(cells["started"], cells["quiz"], level, kind, topic, subject, right, given, *marks)
-    except (KeyError, ValueError, OverflowError):
-        raise InputError(f"row {row} is incomplete or damaged") from None
-    if version > FORMAT_VERSION:
+    def whole(name: str, most: int) -> int:
+        cell = cells.get(name) or "0"
+        digits = re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?", TRUTHS.get(cell.casefold(), cell))
+        if not digits or int(digits[1]) > most:
+            raise InputError(f"row {row}: {name} must be a whole number up to {most}, not {shown(cell)}")
+        return int(digits[1])
+
+    if whole("format_version", 999) > FORMAT_VERSION:
         raise InputError("it was saved by a newer Precordium")
-    return answer
+    if empty := [name for name in REQUIRED_COLUMNS[1:] if not cells.get(name)]:
+        raise InputError(f"row {row}: {empty[0]} is empty")
+    kind, topic, subject, right, given = (
+        cells[n] for n in ("kind", "topic", "subject", "right_answer", "given_answer")
+    )
+    marks = bool(whole("correct", 1)), whole("questions", MOST_QUESTIONS), cells.get("quiz_id", "")
+    return Answer(
+        cells["started"], cells["quiz"], whole("level", len(LEVELS)), kind, topic, subject, right, given, *marks
+    )
 
 
 def merged(known: ClassAnswers, added: ClassAnswers) -> dict[str, list[Answer]]:

@@ -49,6 +49,8 @@ class Clip:
     synthetic: bool = False
     condition: str = ""
     """As in `SyntheticSample`."""
+    site: str = ""
+    """One of `ALL_SITES`; empty if it is not known."""
 
     @classmethod
     def cut(cls, sound: Trace, labels: Sequence[Label], start_s: float, end_s: float) -> Clip:

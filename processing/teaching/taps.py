@@ -44,6 +44,7 @@ def delays_after_s1(taps_s: Sequence[float], labels: Sequence[Label], given: str
 def with_beeps(sample: Sample, delays_s: Sequence[float] = (0.0,), *, on: str = S1) -> Clip:
     """Return the same heart with a beep in each beat: after the sound named `on`, by each of `delays_s` in turn."""
     synthetic, condition = not isinstance(sample, Clip) or sample.synthetic, sample.condition
+    site = sample.site if isinstance(sample, Clip) else sample.examination.site
     if not isinstance(sample, Clip):
         made = synthesize(sample.patient, seed=sample.seed, duration_s=REPLAY_S, **vars(sample.examination))
         sample = Clip.cut(made.recording.sound, made.labels, made.beats[0].start_s, made.beats[-1].start_s)
@@ -54,7 +55,7 @@ def with_beeps(sample: Sample, delays_s: Sequence[float] = (0.0,), *, on: str = 
         if start + len(beep) <= len(samples):
             samples[start : start + len(beep)] += beep
             labels.append(Label(start / RATE_HZ, start / RATE_HZ, BEEP))
-    return Clip(samples, tuple(labels), synthetic, condition)
+    return Clip(samples, tuple(labels), synthetic, condition, site)
 
 
 def _sound_at(time_s: float, labels: Sequence[Label]) -> str:

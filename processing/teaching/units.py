@@ -52,8 +52,10 @@ FIRST_SOUNDS = Unit(
     "S1 and S2",
     "Find the first sound in any heart. Everything else is timed from it.",
     (
-        D("normal", "Two sounds to a beat: lub, dub. S1 comes just before the pulse, and is the louder here.", "MV"),
-        D("normal", "At the top of the chest S2 is the louder. The short gap is systole, the long one diastole.", "AV"),
+        D("normal", "Two sounds to a beat: lub, dub. The first, S1, is the mitral and tricuspid valves closing. "
+          "It comes just before the pulse, and is the louder here, at the apex of the heart.", "MV"),
+        D("normal", "S2 is the aortic and pulmonary valves closing. It is the louder here, at the base of the heart. "
+          "The short gap, from S1 to S2, is systole. The long one is diastole.", "AV"),
         D("sinus-tachycardia", "In a fast heart the two gaps are nearly equal. Only the pulse tells which is S1."),
     ),
     LookAlikePair(
@@ -63,7 +65,7 @@ FIRST_SOUNDS = Unit(
         (56, 116),
     ),
     (),
-)
+)  # fmt: skip
 UNITS = (
     FIRST_SOUNDS,
     Unit(
@@ -71,7 +73,8 @@ UNITS = (
         "The split S2",
         "Hear the two parts of S2, and follow them through a breath.",
         (
-            D("normal", "Watch the breath. S2 splits into A2 and P2 on breathing in, and is one on breathing out."),
+            D("normal", "Watch the breath. On breathing in, S2 splits: the aortic valve closes (A2), and then the "
+              "pulmonary (P2). On breathing out it is one sound."),
             D("wide-split", "This S2 is split on breathing out too, and widens further on breathing in."),
             D("fixed-split", "This split is the same in every beat, whatever the breath does."),
         ),
@@ -104,8 +107,9 @@ UNITS = (
         "The third sound",
         "Hear a soft, low thud after S2.",
         (
-            D("s3-gallop", "A dull thud follows S2. Press B: you hear it with the bell, not with the diaphragm."),
-            D("wide-split", "A split S2 is sharper, its parts are closer, and it is heard at the top of the chest."),
+            D("s3-gallop", "A dull thud follows S2. Press B for the bell, which keeps it. Press B again for the "
+              "diaphragm, and it disappears."),
+            D("wide-split", "A split S2 is sharper, its parts are closer, and it is heard at the base of the heart."),
         ),
         LookAlikePair(
             "Is there a third sound?",
@@ -117,7 +121,7 @@ UNITS = (
     Unit(
         "s4",
         "The fourth sound",
-        "Tell a gallop before S1 from a gallop after S2.",
+        "Tell the two gallops apart: an S4 before S1, and an S3 after S2.",
         (
             D("s4-gallop", "A dull thud comes just before S1, as the atrium contracts."),
             D("s3-gallop", "Here the thud comes after S2, and a silence follows it."),
@@ -152,7 +156,8 @@ UNITS = (
         "Timing a murmur",
         "Say whether a murmur is systolic or diastolic.",
         (
-            D("mitral-regurgitation", "A systolic murmur lies between S1 and S2, and comes with the pulse."),
+            D("mitral-regurgitation", "A murmur is the noise of turbulent flow. A systolic one lies between S1 and S2, "
+              "and comes with the pulse."),
             D("aortic-regurgitation", "A diastolic murmur follows S2, after the pulse. It is never innocent."),
         ),
         LookAlikePair(
@@ -169,8 +174,8 @@ UNITS = (
         "Ejection or holosystolic",
         "Tell a murmur that swells and fades from one that fills systole.",
         (
-            D("aortic-stenosis", "The murmur swells, fades, and stops before S2. Follow it up to the neck."),
-            D("mitral-regurgitation", "The murmur is level from S1 into S2. Follow it out to the axilla."),
+            D("aortic-stenosis", "An ejection murmur swells, fades, and stops before S2. Follow it up to the neck."),
+            D("mitral-regurgitation", "A holosystolic murmur is level from S1 into S2. Follow it out to the axilla."),
             D("ventricular-septal-defect", "Level too, but harsher, and loudest beside the lower sternum."),
         ),
         LookAlikePair(
@@ -196,7 +201,7 @@ UNITS = (
             "Still's murmur, or a septal defect?",
             (Side("Still's murmur", "innocent-murmur"),
              Side("Ventricular septal defect", "ventricular-septal-defect", {"murmur.grade": (5, 2)})),
-            "Loudness does not decide it. Still's murmur is a low hum that ends well before S2.",
+            "Loudness does not decide it. Still's murmur is a low twang that ends well before S2.",
             (84, 104),
         ),
         ("innocent-murmur", "ventricular-septal-defect", "atrial-septal-defect"),
@@ -206,7 +211,8 @@ UNITS = (
         "Manoeuvres",
         "Change a systolic murmur to find its cause.",
         (
-            D("hypertrophic-cardiomyopathy", "Try Valsalva, then Squat. This murmur grows as the ventricle empties."),
+            D("hypertrophic-cardiomyopathy", "Try Valsalva, then Squat. The less blood the ventricle holds, the "
+              "louder this murmur is. Most others do the opposite."),
             D("tricuspid-regurgitation", "Watch the breath. A murmur of the right heart grows on breathing in."),
             D("mitral-valve-prolapse", "A click, then a late murmur. Try Stand: both come earlier."),
         ),

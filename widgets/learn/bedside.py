@@ -19,6 +19,7 @@ CAPTIONED = SITES | RADIATION_SITES  # there is no room for the names of the oth
 
 class Bedside(QWidget):
     changed = Signal()
+    movable_changed = Signal(bool)
 
     def __init__(self) -> None:
         super().__init__()
@@ -44,11 +45,11 @@ class Bedside(QWidget):
             bind(page, site.name[0], self.chest.buttons[key].click)
         bind(page, "B", self._next_chestpiece)
 
-    def show_fixed(self, caption: str) -> None:
-        """For a sound that has one site and no manoeuvres. `caption` says why."""
+    def show_fixed(self, caption: str, site: str = "") -> None:
+        """For a sound that has one site and no manoeuvres. `caption` says why, and `site` is empty to show none."""
         self.show_examination(ListeningSetup())
         self._set_movable(False)
-        self.chest.set_current(None)
+        self.chest.set_current(site or None)
         self.caption.setText(caption)
 
     def show_examination(self, examination: ListeningSetup) -> None:
@@ -67,12 +68,13 @@ class Bedside(QWidget):
         self.chest.set_marks({key: SiteMark(caption=caption, enabled=movable) for key, caption in captions.items()})
         for choice in self.manoeuvres.values():
             choice.setEnabled(movable)
+        self.movable_changed.emit(movable)
 
     def _next_chestpiece(self) -> None:
         keys = list(FILTERS)
         self.chestpiece.buttons[keys[(keys.index(self.chestpiece.current) + 1) % len(keys)]].click()
 
     def _changed(self) -> None:
-        if self.chest.current:
+        if self.manoeuvres["rest"].isEnabled():
             self.caption.setText(list(MANOEUVRES.values())[self._group.checkedId()].effect)
         self.changed.emit()

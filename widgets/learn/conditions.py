@@ -8,9 +8,16 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 from processing.synthesis import Preset
 from widgets.common.controls import column, describe, label, plain_tip, row
 from widgets.common.plots import small_font
+from widgets.common.theme import ICONS, LIGHT
 
 NAME = Qt.ItemDataRole.UserRole
 CHECK_STATES = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
+# Fusion's own check box has no visible outline on a dark list.
+LIST_STYLE = f"""
+QListView::item {{ padding: 3px 8px; }}
+QListView::indicator {{ width: 13px; height: 13px; border: 1px solid palette(placeholder-text); border-radius: 4px; }}
+QListView::indicator:checked {{ background: {LIGHT.accent}; image: url("{(ICONS / "check.svg").as_posix()}"); }}
+"""
 
 
 class ConditionList(QWidget):
@@ -30,7 +37,7 @@ class ConditionList(QWidget):
         self.search.setClearButtonEnabled(True)
         self.list = describe(QListWidget(), "Conditions", "Enter ticks one" if checkable else "Pick one to hear it")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setStyleSheet("QListView::item { padding: 3px 8px; }")
+        self.list.setStyleSheet(LIST_STYLE)
         self._nothing = label("No condition has that name.", "muted", wrap=True)
         self.setLayout(
             column(row(self.search, margins=(10, 0)), row(self._nothing, margins=(12, 0)), self.list, spacing=4)

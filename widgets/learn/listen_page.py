@@ -62,6 +62,8 @@ class ListenPage(QWidget):
         self.bedside = Bedside()
         tips = {key: f"The {key} form of this disease: its sound and its pressures change" for key in SEVERITIES}
         self.severity = Segments({key: key.capitalize() for key in SEVERITIES}, "Severity", tips)
+        for segment in self.severity.buttons.values():
+            segment.setStyleSheet("padding: 3px 4px")
         self._severity_row = container(row(label("Severity"), STRETCH, self.severity))
         self.heart, self.noise = ParameterSliders(HEART_SLIDERS), ParameterSliders(NOISE_SLIDERS)
         self.model = combo(models, "Model of S2", "Take S2 and the changes of rate from a real recording")

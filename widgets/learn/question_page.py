@@ -8,7 +8,18 @@ from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QWidget
 
 from processing.teaching.questions import MOST_CHOICES, Question
 from processing.teaching.taps import TAPS
-from widgets.common.controls import STRETCH, ElidedLabel, button, column, container, describe, label, row, styled
+from widgets.common.controls import (
+    STRETCH,
+    ElidedLabel,
+    button,
+    column,
+    container,
+    describe,
+    label,
+    restyled,
+    row,
+    styled,
+)
 from widgets.common.theme import theme
 from widgets.learn.bedside import Bedside
 from widgets.learn.keys import bind, bind_enter, click_if_shown
@@ -29,6 +40,7 @@ HINTS = {
     "name": "Move the stethoscope and try the manoeuvres, as you would at the bedside.",
 }
 RECORDING_HINT = "Listen with the bell and with the diaphragm."
+SITE_KEYS, KEYS = "A, P, T, M: move the stethoscope.", "B: bell or diaphragm.  Space: pause."
 HOLD_MS = 1500
 
 
@@ -60,8 +72,10 @@ class QuestionPage(QWidget):
         outcome = row(words, self.hear_given, self.hear_right, self.next, margins=(14, 10))
         outcome.setStretchFactor(words, 1)
         self.outcome, self.bedside = container(outcome, "card"), Bedside()
+        self.keys = label("", "small", wrap=True)
         self._lay_out()
 
+        self.bedside.movable_changed.connect(self._show_keys)
         self.bedside.bind_keys(self)
         self.picture.bind_keys(self)
         for place, choice in enumerate(self.choices):
@@ -81,6 +95,8 @@ class QuestionPage(QWidget):
         self.prompt.setText(question.prompt or PROMPTS[question.kind])
         fixed_site = question.kind == "name" and not question.can_be_examined
         self.hint.setText(question.hint or (RECORDING_HINT if fixed_site else HINTS[question.kind]))
+        # A case's history is part of the question.
+        restyled(self.hint, "strong" if question.is_case else "muted")
         self.picture.set_cover(cover)
         self._keys = [choice.key for choice in question.choices]
         columns = 3 if len(self._keys) in (3, 5) else 2
@@ -105,10 +121,10 @@ class QuestionPage(QWidget):
         """Ignore Enter for a moment. A student often taps once too often, which must not skip the outcome."""
         self._holding.start()
 
-    def mark_choices(self, right: str, given: str) -> None:
-        _mark(self.tap, given == right)
+    def mark_choices(self, right: str, given: str, correct: bool) -> None:
+        _mark(self.tap, correct)
         for key, choice in zip(self._keys, self.choices, strict=False):
-            _mark(choice, True if key == right else False if key == given else None)
+            _mark(choice, True if key == right else correct if key == given else None)
 
     def show_outcome(self, verdict: str, explanation: str, *, replays: bool = False, last: bool = False) -> None:
         """Show the card under the choices. With `replays` it offers to play the given and the right answer."""
@@ -139,8 +155,11 @@ class QuestionPage(QWidget):
         asking = column(self.prompt, self.hint, spacing=2)
         middle = column(header, asking, self.picture, grid, self.outcome, spacing=8, margins=(24, 10))
         middle.setStretchFactor(self.picture, 1)
-        keys = label("A, P, T, M: move the stethoscope.  B: turn it over.  Space: pause.", "small", wrap=True)
-        fill(self, container(middle, "panel"), side(column(self.bedside, STRETCH, keys, margins=(12, 10)), RIGHT_PX))
+        right = column(self.bedside, STRETCH, self.keys, margins=(12, 10))
+        fill(self, container(middle, "panel"), side(right, RIGHT_PX))
+
+    def _show_keys(self, movable: bool) -> None:
+        self.keys.setText(f"{SITE_KEYS}\n{KEYS}" if movable else KEYS)
 
     def _chosen(self, place: int, _checked: bool = False) -> None:
         if place < len(self._keys):

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QRectF, QSize
+from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QWidget
 
 from processing.teaching.progress import Answer, score
 from widgets.common.controls import STRETCH, ElidedLabel, column, describe, label, row, styled
 from widgets.common.theme import theme
-from widgets.learn.layout import first_lines
 
 MARK_PX, MOST_MARKS_PX = 20, 320
+MOST_LINES = 5.5  # the half line shows that there are more
 ICONS = {
     "right": ("check-circle", "good"),
     "wrong": ("close-circle", "bad"),
@@ -55,9 +55,13 @@ class ResultCard(QFrame):
         super().__init__()
         styled(self, "card")
         self.score, self.marks = label("", "figure"), AnswerMarks()
-        self.about, self.mistakes = ElidedLabel("strong"), label("", wrap=True)
+        self.about, self.mistakes = ElidedLabel("strong"), label()
+        self._scroll = describe(QScrollArea(widgetResizable=True), "Mistakes")
+        self._scroll.setWidget(self.mistakes)
+        self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._scroll.setStyleSheet("QScrollArea, QScrollArea > QWidget, QLabel { background: transparent; }")
         top = row(self.score, self.marks, STRETCH, row(*tools), spacing=16)
-        self.setLayout(column(top, self.about, self.mistakes, spacing=4, margins=(16, 10)))
+        self.setLayout(column(top, self.about, self._scroll, spacing=4, margins=(16, 10)))
         self.hide()
 
     def show_result(self, answers: Sequence[Answer], about: str) -> None:
@@ -69,11 +73,12 @@ class ResultCard(QFrame):
         self.score.setText(f"{mark.right} of {mark.asked}")
         self.marks.show_answers(answers, mark.asked)
         self.about.setText(about)
-        mistakes = list(dict.fromkeys(_mistake(answer) for answer in answers if not answer.correct))
-        lines = [first_lines(mistakes)] if mistakes else []
-        if mark.asked > len(answers):
-            lines.append(f"{mark.asked - len(answers)} left unanswered, which count as wrong.")
+        left = mark.asked - len(answers)
+        lines = [f"{left} left unanswered, which count{'s' * (left == 1)} as wrong."] if left else []
+        lines += dict.fromkeys(_mistake(answer) for answer in answers if not answer.correct)
         self.mistakes.setText("\n".join(lines) or "No mistakes.")
+        count, line_px = max(1, len(lines)), self.mistakes.sizeHint().height() / max(1, len(lines))
+        self._scroll.setFixedHeight(round(line_px * min(count, MOST_LINES)))
 
 
 def _mistake(answer: Answer) -> str:

@@ -298,6 +298,6 @@ class ListenController(QObject):
 
 
 def _severity_of(patient: VirtualPatient) -> str | None:
-    """That of the worst lesion; None for a patient who has none."""
+    """That of the worst lesion; None without a murmur, since severity would not add the one that it implies."""
     worst = max(lesions_of(patient).values(), default=None)
-    return None if worst is None else SEVERITIES[round(worst) - 1]
+    return None if worst is None or not patient.murmurs else SEVERITIES[round(worst) - 1]

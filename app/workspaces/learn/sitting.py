@@ -20,6 +20,7 @@ COVER = "Listen. The picture appears once you have answered."
 CASE_COVER = "Examine the whole chest. The picture appears once you have decided."
 EXAM_COVER = "Listen. An exam shows no picture, and gives the marks at the end."
 CLIP_CAPTIONS = {False: "This is a recording, made at one site.", True: "A generated patient, at one site."}
+HIDDEN_SITE = "The site is shown once you have answered."
 
 
 class SittingController(QObject):
@@ -70,7 +71,7 @@ class SittingController(QObject):
             self.page.show_outcome("", question.explanation)
         else:
             question = quiz.questions[len(quiz.answers)]
-            cover = EXAM_COVER if quiz.exam else CASE_COVER if question.kind in ("describe", "refer") else COVER
+            cover = EXAM_COVER if quiz.exam else CASE_COVER if question.is_case else COVER
             self.page.ask(question, f"{quiz.title} · Question {len(quiz.answers) + 1} of {len(quiz.questions)}", cover)
         self.question, self._sample = question, question.sample
         self.page.marks.show_answers(quiz.answers, len(quiz.questions), secret=quiz.exam)
@@ -80,7 +81,9 @@ class SittingController(QObject):
     def _play(self, sample: Sample) -> None:
         self._sample = sample
         if isinstance(sample, Clip):
-            self.page.bedside.show_fixed(CLIP_CAPTIONS[sample.synthetic])
+            self.page.bedside.show_fixed(CLIP_CAPTIONS[sample.synthetic], sample.site)
+        elif self.question and self.question.hides_site and self.page.awaits_answer:
+            self.page.bedside.show_fixed(HIDDEN_SITE)
         else:
             self.page.bedside.show_examination(sample.examination)
         self._playback.pause()
@@ -118,7 +121,7 @@ class SittingController(QObject):
         if quiz.exam:
             page.show_outcome(f"You answered: {answer.given_answer}", "", last=quiz.finished)
             return
-        page.mark_choices(question.right, given)
+        page.mark_choices(question.right, given, answer.correct)
         best, wrong = self._examples(question, given)
         replays = bool(best and wrong) and not answer.correct
         page.show_outcome(_verdict(answer), question.explanation, replays=replays, last=quiz.finished)
@@ -170,6 +173,8 @@ def _verdict(answer: Answer) -> str:
     if answer.kind == "tap":
         miss = "You tapped on S2" if answer.given_answer == "S2" else "Your taps missed S1"
         return f"Right: that was S1 ({answer.subject})" if answer.correct else f"{miss}. The beep now marks S1."
+    if answer.correct and answer.given_answer != answer.right_answer:
+        return f"Accepted. The best answer is: {answer.right_answer}"
     named = answer.kind == "describe" or answer.subject == answer.right_answer
     subject = "" if named else f" ({answer.subject})"
     return f"{'Right' if answer.correct else 'No. The answer is'}: {answer.right_answer}{subject}"

@@ -64,6 +64,7 @@ def test_a_teacher_sets_an_exam_with_a_real_recording_and_sees_the_marks(user, s
     page.diagnosis.insert("vsd")
     ((_, diagnosis, beats, wrong),) = rows(page.recordings)
     assert (diagnosis, wrong) == ("Ventricular septal defect", "Normal heart; Mitral regurgitation")
+    pick(page.site, "TV")
     assert int(beats.split()[0]) >= 4 and page.count.text() == "3 questions"
     user.click(page.save)
     user.settle()
@@ -77,6 +78,7 @@ def test_a_teacher_sets_an_exam_with_a_real_recording_and_sees_the_marks(user, s
         for _ in range(3):
             real = not student.sitting.question.can_be_examined
             assert student.listen(0.4).any() and student.asking.bedside.chest.buttons["MV"].isEnabled() != real
+            assert not real or student.asking.bedside.chest.current == "TV"
             student.answer(correctly=not real)
             assert not student.seen(student.asking) and "wrong" not in student.asking.marks.marks
             other.press("Return")

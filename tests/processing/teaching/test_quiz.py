@@ -38,6 +38,7 @@ def test_a_quiz_has_all_three_kinds_and_fair_choices(level):
                 assert question.choice(question.right).sample.patient == question.sample.patient
                 assert shipped_preset(question.topic).level <= level
             if question.kind == "phase":
+                assert question.hides_site
                 for choice in question.choices:
                     assert {murmur.phase for murmur in choice.sample.patient.murmurs} == {choice.key}
 
@@ -85,10 +86,16 @@ def test_no_wrong_choice_is_true_of_any_presets_patient(level):
         ("quadruple-rhythm", "s4-gallop"),
         ("small-ventricular-septal-defect", "ventricular-septal-defect"),
         ("athlete", "normal"),
+        ("normal-child", "normal"),
     ],
 )
 def test_a_part_of_the_diagnosis_is_never_offered_as_wrong(name, also_true):
     assert shipped_preset(also_true) not in wrong_choices(shipped_preset(name), PRESETS, Random(0))
+
+
+def test_the_title_of_the_rub_is_false_of_constrictive_pericarditis():
+    offered = wrong_choices(shipped_preset("pericardial-knock"), PRESETS, Random(0))
+    assert ["rub" in each.title for each in offered if "pericarditis" in each.title.lower()] == [True]
 
 
 def test_a_quiz_on_a_condition_and_its_part_says_which_is_meant():

@@ -14,7 +14,7 @@ import soundfile
 
 from processing.errors import InputError
 from processing.formats.wav import write_wav
-from processing.synthesis import is_true_of, preset_to_toml, shipped_preset, synthesize
+from processing.synthesis import is_true_of, lesions_of, preset_to_toml, shipped_preset, synthesize
 from processing.synthesis.presets import parse_preset, shipped_presets
 from processing.teaching import preset_editing, results
 from processing.teaching.anki import write_anki_deck
@@ -79,12 +79,13 @@ def test_a_recording_without_labels_takes_its_folders_name_and_the_segmenters_be
     made = synthesize("aortic-stenosis", duration_s=8)
     for folder, channels in {"AS": made.recording.channels, "ward 4": np.zeros((1, 12_000), np.float32)}.items():
         (tmp_path / folder).mkdir()
-        write_wav(tmp_path / folder / "Jane Doe.wav", channels, 4000)
+        write_wav(tmp_path / folder / "Jane Doe_AV.wav", channels, 4000)
     (named,), (problem,) = read_clips([tmp_path], PRESETS)
     assert named.diagnosis == "Aortic stenosis" and "ward 4" in problem
     periods_s = np.diff([label.start_s for label in named.clip.s1_labels])
     assert len(periods_s) >= 5 and periods_s == pytest.approx(60 / made.patient.heart_rate_bpm, rel=0.12)
     content = pack_quiz(QuizPlan("Q", recordings=(QuizRecording(named.clip, named.diagnosis, ("Normal heart",)),)), 0)
+    assert unpack_quiz(content)[1].questions[0].sample.site == "AV"
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         assert not any(b"Jane" in name.encode() + archive.read(name) for name in archive.namelist())
 
@@ -100,6 +101,49 @@ def test_suggested_wrong_choices_leave_out_what_may_be_true():
     suggested = suggest_wrong_choices("Mitral stenosis", others, PRESETS, 2)
     assert suggested[:2] == ["Aortic stenosis", "Normal heart"] and len(suggested) == 3
     assert suggest_wrong_choices("Rheumatic heart", others, PRESETS, 3) == ["Normal heart", "Ebstein's anomaly"]
+
+
+def test_each_diagnosis_of_a_quiz_is_suggested_as_wrong_equally_often():
+    diagnoses = ["Aortic stenosis", "Mitral regurgitation", "Mitral stenosis", "Normal heart", "Pulmonary stenosis"]
+    suggested = [title for each in diagnoses for title in suggest_wrong_choices(each, diagnoses * 2, PRESETS, 1)]
+    assert sorted(suggested) == sorted(diagnoses * 2)
+
+
+@pytest.mark.parametrize(
+    ("diagnosis", "true"),
+    [
+        ("Severe AS + AR", {"Aortic stenosis", "Aortic regurgitation", "calcific aortic stenosis"}),
+        ("Benign", {"Normal heart"}),
+        ("Innocent (Still's) murmur", {"Normal heart", "Benign"}),
+        ("Controls", {"Normal heart"}),
+    ],
+)
+def test_a_diagnosis_in_the_teachers_own_words_is_never_set_against_a_part_of_itself(diagnosis, true):
+    suggested = suggest_wrong_choices(diagnosis, sorted(true), PRESETS, 3)
+    assert len(suggested) == 4 and not true.intersection(suggested)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: f"Week 3, group B\n\n{text}",
+        lambda text: text.replace("right_answer", "Right Answer").replace("Mitral r", "Mitral\N{NO-BREAK SPACE}r", 1),
+        lambda text: text.replace(",0,3,", ",0.0,3.0,").replace(",1,3,", ",TRUE,3,"),
+    ],
+)
+def test_results_that_a_teacher_has_tidied_give_the_same_answers(tmp_path, change):
+    (tmp_path / "class.csv").write_text(change((HERE / "results-v1.csv").read_text("utf-8")), "utf-8")
+    assert results.read_results(tmp_path / "class.csv") == results.read_results(HERE / "results-v1.csv")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "problem"),
+    [("Week 3,1,", "Week 3,,", "row 2: level is empty"), (",1,3,", ",n/a,3,", 'row 3: correct must be .*"n/a"')],
+)
+def test_a_bad_cell_in_the_results_is_named(tmp_path, old, new, problem):
+    (tmp_path / "class.csv").write_text((HERE / "results-v1.csv").read_text("utf-8").replace(old, new, 1), "utf-8")
+    with pytest.raises(InputError, match=problem):
+        results.read_results(tmp_path / "class.csv")
 
 
 def test_a_class_is_marked_at_the_first_attempt_and_a_file_added_twice_counts_once(tmp_path):
@@ -142,6 +186,18 @@ def test_every_change_in_the_builder_leaves_a_preset_that_can_be_saved():
             preset = preset_editing.edited(preset, part, key, rng.choice(choices[key]))
         assert parse_preset(preset_to_toml(preset), preset.name) == preset
         assert synthesize(preset, duration_s=1).recording.channels.any()
+
+
+def test_a_built_murmur_takes_the_mechanism_of_its_timing_and_site_until_one_is_chosen():
+    def built(*changes):
+        preset, part = preset_editing.with_new(shipped_preset("normal"), "murmur")
+        for key, value in changes:
+            preset = preset_editing.edited(preset, part, key, value)
+        return preset.patient
+
+    assert lesions_of(built(("timing", "holosystolic"), ("site", "MV"))) == {"mitral-regurgitation": 2}
+    assert built(("site", "MV"), ("timing", "mid-diastolic")).murmurs[0].mechanism == "left-filling"
+    assert built(("mechanism", "obstruction"), ("site", "TV")).murmurs[0].mechanism == "obstruction"
 
 
 def test_an_anki_card_has_the_sound_in_front_and_the_answer_only_behind(tmp_path):

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QTreeWidgetItem,
 )
 
+from processing.chest import ALL_SITES
 from processing.teaching.questions import LEVELS, MOST_CHOICES, MOST_QUESTIONS
 from processing.teaching.quiz_file import TITLE_LENGTH
 from widgets.common.controls import (
@@ -40,7 +41,7 @@ KIND_TIPS = {
     "practice": "Each answer is marked and explained at once",
     "exam": "No picture and no marks until the end",
 }
-COLUMNS = {"Recording": 170, "Diagnosis": 190, "Beats": 130, "Wrong choices": 100}
+COLUMNS = {"Recording": 170, "Diagnosis": 190, "Beats": 100, "Wrong choices": 100}
 NO_RECORDINGS = "Add recordings of your own. Each needs only a diagnosis, or a folder that is named after it."
 CHECK_CHOICES = "A real patient may have more than the diagnosis says. Check that no wrong choice is true."
 
@@ -79,8 +80,10 @@ class QuizBuilderPage(QFrame):
         self.diagnosis.setCompleter(completer)
         tip = f"Up to {MOST_CHOICES - 1}, with semicolons between them"
         self.wrong = _line("Wrong choices", tip, MOST_CHOICES * TITLE_LENGTH)
+        sites = {"": "Not known", **{key: site.name for key, site in ALL_SITES.items()}}
+        self.site = combo(sites, "Site", "Where the stethoscope lay. Students see it on the chest.")
         form = QFormLayout()
-        form.addRow("Diagnosis", self.diagnosis)
+        form.addRow("Diagnosis", row(self.diagnosis, label("Site"), self.site))
         form.addRow("Wrong choices", self.wrong)
         self._selected = container(column(framed(self.waveform), form, spacing=6))
         self._note = label("", "small", wrap=True)

@@ -52,7 +52,7 @@ class PatientBuilder(QObject):
         if self._may_discard():
             self._origin = preset.name
             if preset.name in preset_names():
-                preset = replace(preset, name="", title="", group=OWN_GROUP, keywords="")
+                preset = replace(preset, name="", title="", group=OWN_GROUP, keywords="", findings=())
             self._saved = preset
             self._change(preset, HEART)
             self.page.title.setText(preset.title)

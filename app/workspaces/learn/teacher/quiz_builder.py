@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -61,6 +61,7 @@ class QuizBuilder(QObject):
         page.diagnosis.textEdited.connect(self._diagnosis_typed)
         page.diagnosis.editingFinished.connect(self._diagnosis_typed)
         page.wrong.textEdited.connect(self._wrong_typed)
+        page.site.activated.connect(self._site_chosen)
         page.add_files.clicked.connect(self._ask_files)
         page.add_folder.clicked.connect(self._ask_folder)
         page.remove.clicked.connect(self._remove)
@@ -122,6 +123,7 @@ class QuizBuilder(QObject):
     def _selected(self) -> None:
         if draft := self._current():
             self.page.diagnosis.setText(draft.diagnosis)
+            choose(self.page.site, draft.clip.site)
             self.page.wrong.setText("; ".join(self.plan().recordings[self.page.current].wrong))
         self.activate()
 
@@ -134,6 +136,10 @@ class QuizBuilder(QObject):
         if draft := self._current():
             draft.wrong = tuple(each.strip() for each in text.split(";") if each.strip()) or None
             self._refresh()
+
+    def _site_chosen(self) -> None:
+        if draft := self._current():
+            draft.clip = replace(draft.clip, site=self.page.site.currentData())
 
     def _ask_files(self) -> None:
         self._add(self._shell.dialogs.open_files("Add recordings", "Recordings (*)"))
@@ -223,4 +229,4 @@ class QuizBuilder(QObject):
 
 
 def _beats_found(clip: Clip) -> str:
-    return f"{len(clip.s1_labels)} marked" if clip.s1_labels else "Unclear: not marked"
+    return f"{len(clip.s1_labels)} marked" if clip.s1_labels else "Unclear"

@@ -9,10 +9,14 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdi
 
 from app.workspaces.learn.paths import presets_folder
 from processing.formats.recordings import read_recording
-from processing.synthesis import synthesize
+from processing.synthesis import shipped_preset, synthesize
 from processing.synthesis.export import save_auscultation
+from processing.teaching.units import UNITS
 from processing.teaching.wiggers import diagram_content
 from tests.student import Student
+from widgets.common.theme import theme
+from widgets.learn.conditions import ConditionList
+from widgets.learn.layout import RIGHT_PX
 
 
 @pytest.fixture
@@ -183,11 +187,35 @@ def test_the_diagram_moves_with_the_sound_and_severity_changes_both(student):
     assert diagram.isVisible() and diagram.grab().toImage() != picture
     user.click(page.severity.buttons["severe"])
     assert gradient_mmhg() > 2 * mild and student.patient.murmurs[0].peak > peak
+    QApplication.processEvents()
+    assert page.bedside.width() <= RIGHT_PX - 24, "the column must not be cut off at the window's edge"
     user.press("S")
     assert page.picture.compared.isVisible() and page.picture.compared.title == "Mitral regurgitation"
     user.press("C")
     assert (diagram.title, page.picture.compared.title) == ("Mitral regurgitation", "Aortic stenosis")
     assert user.window.minimumSizeHint().height() <= 728
+    student.pick("opening-snap")
+    assert not page.severity.isVisible(), "severe mitral stenosis would have no rumble"
+
+
+def test_a_comparison_shows_its_site_only_after_the_answer_and_every_mistake_is_listed(student):
+    user, chest = student.user, student.asking.bedside.chest
+    student.go("course")
+    course = student.pages.course.page
+    course.units.setCurrentRow([unit.key for unit in UNITS].index("diastolic-murmurs"))
+    user.press("Return", "Return", "Return", "B", "A")
+    examination, site = student.playback.feed.stream.examination, student.sitting.question.sample.examination.site
+    assert chest.current is None and (examination.site, examination.chestpiece) == (site, "bell")
+    assert "move the stethoscope" not in student.asking.keys.text()
+    student.answer()
+    assert chest.current == site and chest.buttons["AV"].isEnabled() and "move the" in student.asking.keys.text()
+    user.press("Return")
+    missed = set()
+    while question := student.sitting.question:
+        missed.add(question.subject)
+        student.answer(correctly=False)
+        user.press("Return")
+    assert len(missed) == 6 and all(subject in course.result.mistakes.text() for subject in missed)
 
 
 def test_a_case_is_examined_freely_and_shows_no_picture_until_the_decision(student):
@@ -229,3 +257,19 @@ def test_an_anki_deck_has_a_sound_and_a_picture_for_each_condition(student, tmp_
     with zipfile.ZipFile(tmp_path / "deck.apkg") as deck:
         media = [deck.read(str(number)) for number in range(4)]
     assert len({each for each in media if each.startswith(b"\x89PNG")}) == 2 and min(map(len, media)) > 10_000
+
+
+def test_a_copy_in_the_builder_drops_the_findings_that_its_old_title_stated(student):
+    student.pages.teach.edit(student.pages.library.presets["normal-child"])
+    assert student.pages.teach.patients.preset.findings == () and student.pages.teach.patients.preset.patient.pitch > 1
+
+
+def test_an_empty_check_box_can_be_seen_in_the_dark_theme(qtbot, request):
+    request.addfinalizer(lambda: theme.apply("light"))
+    theme.apply("dark")
+    qtbot.addWidget(conditions := ConditionList(checkable=True))
+    conditions.set_presets([shipped_preset("normal")])
+    conditions.show()
+    image = conditions.list.viewport().grab(conditions.list.visualItemRect(conditions.items["normal"])).toImage()
+    lightness = [image.pixelColor(x, image.height() // 2).lightness() for x in range(20)]
+    assert max(lightness) - min(lightness) > 60
