@@ -102,11 +102,11 @@ class WorklistRow:
     """One of `REVIEW_STATES`."""
 
     def matches(self, words: Sequence[str]) -> bool:
-        """Whether each of some words, in lower case, occurs in the row."""
+        """Whether each of some words, in lower case, occurs in the row. A short number is not sought in the dates."""
         patient = self.patient
-        texts = (self.title, patient.name, patient.identifier, patient.born, str(self.day or ""), self.finding)
-        text = " ".join((*texts, self.referral, patient.conclusion)).casefold()
-        return all(word in text for word in words)
+        texts = (self.title, patient.name, patient.identifier, self.finding, self.referral, patient.conclusion)
+        text, dates = " ".join(texts).casefold(), f"{patient.born} {self.day or ''}".casefold()
+        return all(word in text or (word in dates and not (word.isdigit() and len(word) < 4)) for word in words)
 
 
 def worklist_row(

@@ -1,3 +1,4 @@
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -88,6 +89,12 @@ def test_no_murmur_does_not_hide_what_else_the_clinician_heard():
     apex, base = SiteFindings("Mitral", stated), SiteFindings("Aortic", ClinicianFindings())
     assert worklist_row("7", [apex], screening, None).finding == "No murmur · Irregularly irregular"
     assert worklist_row("7", [base, apex], screening, None).finding == "Systolic murmur · Irregularly irregular"
+
+
+def test_a_search_for_a_short_patient_number_passes_over_the_dates():
+    rows = [worklist_row(title, [], None, date(2026, 12, 3)) for title in ("7", "12")]
+    found = [[row.title for row in rows if row.matches([word])] for word in ("12", "2026", "12-03")]
+    assert found == [["12"], ["7", "12"], ["7", "12"]]
 
 
 def test_each_site_is_in_the_headline_or_among_the_other_sites():

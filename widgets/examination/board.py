@@ -184,7 +184,7 @@ def _summary(examination: Examination) -> tuple[str, str]:
     lines = {line.subject: line for line in program_lines(examination)}
     murmur, referral = lines.pop("Murmur"), lines.pop("Referral")
     others = [
-        f"{line.subject}: {line.text[0].lower()}{line.text[1:]}" if line.text.startswith("Cannot tell") else line.text
+        f"{line.subject}: cannot tell" if line.text.startswith("Cannot tell") else line.text
         for line in lines.values()
         if not line.set_aside
     ]

@@ -154,10 +154,12 @@ class WorklistView(QWidget):
         self._show_status()
 
     def select(self, title: str) -> None:
-        """Select a visit's row, if it is shown."""
+        """Select a visit's row, if it is shown. The table does not scroll to it, away from those to refer."""
+        self.table.setAutoScroll(False)
         for place, each in enumerate(self.model.rows):
             if each.title == title:
                 self.table.selectRow(place)
+        self.table.setAutoScroll(True)
 
     def _selected(self) -> str | None:
         chosen = self.table.selectionModel().selectedRows()

@@ -128,7 +128,7 @@ class WavePlot(BeatPlot):
 class ResidualPlot(BeatPlot):
     def __init__(self) -> None:
         tip = "What is left when A2 and P2 are taken from the recorded sound. The flatter, the better the fit."
-        super().__init__("Residual", tip, left="Residual")
+        super().__init__("Residual", tip, left="Resid.")
         self.item.setYRange(-0.5, 0.5, padding=0)
         self.set_ticks("left", (0,))
 
@@ -139,7 +139,7 @@ class ResidualPlot(BeatPlot):
         rest = view.sound - view.components.sum(axis=0)
         self.item.addItem(pg.PlotCurveItem(view.time_ms, rest, pen=theme.color("muted"), antialias=True))
         if view.beat.explained is not None:
-            self.add_text(f"{1 - view.beat.explained:.0%} of the energy", view.span_ms[1], 0.65, (1, 0))
+            self.add_text(f"Residual: {1 - view.beat.explained:.0%} of the energy", view.span_ms[1], 0.65, (1, 0))
 
 
 class TransformPlot(BeatPlot):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtCore import QPoint, QRect, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QSplitter, QWidget
 
@@ -45,6 +45,8 @@ class Playhead(QWidget):
 
 class Timeline(QFrame):
     """The overview, the lanes of names, the waveform in one or more bands, the ECG and the frequencies."""
+
+    resized = Signal()
 
     def __init__(self, axis: TimeAxis) -> None:
         super().__init__()
@@ -164,6 +166,7 @@ class Timeline(QFrame):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._place_playhead()
+        self.resized.emit()
 
     def _clear_marks(self) -> None:
         self.axis.select(None)

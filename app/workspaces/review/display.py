@@ -55,6 +55,7 @@ class Display(QObject):
         self._pane.speed.activated.connect(self._speed_chosen)
         self._pane.view.currentIndexChanged.connect(self._fit)
         shell.axis.view_changed.connect(self._show_speed)
+        self._timeline.resized.connect(self._show_speed)
         shell.document.recording_changed.connect(self._opened)
         shell.document.sound_changed.connect(self._sound_changed)
         shell.workspace_changed.connect(self._workspace_changed)

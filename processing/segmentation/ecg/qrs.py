@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from processing.dsp.arrays import Float64
+from processing.dsp.arrays import Float32, Float64
 from processing.preprocessing.normalization import resample
 from processing.recording import Samples, Trace
 from processing.segmentation.moukadem.smatrix import FRAME_RATE_HZ, loud_level, running
@@ -46,7 +46,9 @@ def qrs_onsets(ecg: Trace) -> Float64:
         samples = np.interp(np.arange(len(valid)), np.flatnonzero(valid), samples[valid]).astype(np.float32)
     slow = resample(samples - np.median(samples), ecg.rate_hz, FRAME_RATE_HZ)
     size = round(AVERAGE_S * FRAME_RATE_HZ)
-    steepness = np.convolve(np.diff(_band_passed(slow, BAND_HZ)) ** 2, np.full(size + 1, 1 / size), "same")
+    steepness = np.convolve(np.diff(_band_passed(slow, BAND_HZ)) ** 2, np.full(size + 1, 1 / size), "same").astype(
+        np.float32
+    )
     # Recorders and filters both leave a step at the ends.
     steepness[: 2 * size] = steepness[-2 * size :] = 0
     level, background = loud_level(steepness), running(steepness, BACKGROUND_WINDOW_S, BACKGROUND_PERCENTILE)
@@ -94,7 +96,7 @@ def _without_odd_shapes(lead: Float64, middles: NDArray[np.intp]) -> NDArray[np.
     return _without_interpolated(middles[readable], alike[readable])
 
 
-def _without_low_peaks(middles: NDArray[np.intp], heights: Float64) -> NDArray[np.intp]:
+def _without_low_peaks(middles: NDArray[np.intp], heights: Float32) -> NDArray[np.intp]:
     """These are P waves, T waves or noise."""
     tall = heights >= ndimage.maximum_filter1d(heights, 5) / 2 if len(heights) else np.zeros(0, bool)
     return _without_interpolated(middles, tall, LONGEST_CYCLE_S)

@@ -4,11 +4,13 @@ from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from processing.examination.worklist import worklist_row
 from processing.formats.wav import write_wav
 from processing.synthesis import VirtualPatient, synthesize
 from tests.clinician import badges, begin_report, return_to_window, state_findings
 from tests.driver import heart_file
 from tests.patients import patient_files, pdf_pages
+from widgets.examination.worklist import WorklistView
 
 
 def fibrillating_file(path):
@@ -97,6 +99,15 @@ def test_the_worklist_puts_those_to_refer_first_and_follows_the_clinician(user, 
     user.click(dialog.refer.buttons["yes"])
     user.click(dialog.close_button)
     user.wait_until(lambda: examination.assessment.section.detail.text() == "Your plan. The program agrees.")
+
+
+def test_the_open_patient_does_not_pull_the_worklist_from_its_top(qtbot):
+    qtbot.addWidget(view := WorklistView())
+    view.show()
+    view.set_rows([worklist_row(str(number), [], None, None) for number in range(100)], 0)
+    view.select("99")
+    QApplication.processEvents()
+    assert (view.table.currentIndex().row(), view.table.rowAt(0)) == (99, 0)
 
 
 def test_whose_sound_is_open_stays_in_view(user, tmp_path):
