@@ -7,7 +7,8 @@ import click
 from app.cli.messages import refusing, say
 from app.cli.reader_flags import label_options
 from processing.errors import InputError
-from processing.formats.labels import check_writable, read_label_file, write_labels
+from processing.formats.atomic import write_text
+from processing.formats.labels import check_writable, native, read_label_file, write_labels
 from processing.formats.labels.sidecar import is_sidecar
 from processing.formats.options import LabelOptions
 
@@ -35,6 +36,9 @@ def command(source: Path, target: Path, label_options: LabelOptions) -> None:
         if target.exists() and is_sidecar(target):
             raise InputError("this holds work from the Annotate workspace; import the labels there, or remove it first")
         target.parent.mkdir(parents=True, exist_ok=True)
+        if contents.fields and target.suffix.lower() == ".json":
+            write_text(target, native.dump(native.Stored(contents.labels, contents.fields)))
+            return
         losses = write_labels(target, contents.labels, duration_s=contents.duration_s, rate_hz=label_options.rate_hz)
     for loss in losses:
         say(target, loss)

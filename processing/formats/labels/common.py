@@ -1,8 +1,9 @@
 """What the label readers return and the writers share."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 from processing.annotations import Label
 from processing.errors import InputError
@@ -22,6 +23,8 @@ class LabelFile:
     """What is odd about the file, for the user."""
     duration_s: float | None = None
     """The recording's length, where the file gives it."""
+    fields: Mapping[str, Any] = field(default_factory=dict)
+    """What else a file of Precordium's own says, such as the status and the annotator."""
 
 
 @dataclass(frozen=True)

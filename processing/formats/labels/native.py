@@ -73,7 +73,9 @@ def parse(text: str) -> LabelFile:
     stored = load(text)
     labels = with_phases(stored.labels) if stored.fields.get("phases_implied") is True else list(stored.labels)
     duration_s = stored.fields.get("duration_s")
-    return LabelFile(labels, (), duration_s if _is_number(duration_s) and 0 < duration_s < LONGEST_S else None)
+    plausible = _is_number(duration_s) and 0 < duration_s < LONGEST_S
+    fields = {key: value for key, value in stored.fields.items() if key != "phases_implied"}
+    return LabelFile(labels, (), duration_s if plausible else None, fields)
 
 
 def render(labels: Sequence[Label], duration_s: float | None) -> Rendered:

@@ -24,6 +24,14 @@ def test_it_converts_by_extension_and_back(tmp_path):
     assert json.loads((tmp_path / "d.json").read_text())["format_version"] == 1
 
 
+def test_precordiums_json_keeps_what_it_says_of_the_recording(tmp_path):
+    fields = {"format_version": 1, "status": "unusable", "flagged": True, "annotator": "Ada", "audio": {"sha256": "f0"}}
+    stored = {**fields, "labels": [{"start_s": 0.2, "end_s": 0.3, "label": "S1", "proposed": True}]}
+    (tmp_path / "a.json").write_text(json.dumps({**stored, "phases_implied": True}))
+    assert convert(tmp_path / "a.json", tmp_path / "b.json").exit_code == 0
+    assert json.loads((tmp_path / "b.json").read_text()) == stored
+
+
 def test_losses_go_to_stderr(tmp_path):
     (tmp_path / "a.txt").write_text("0.2\t0.3\tS1\n0.52\t0.52\tA2\n")
     result = convert(tmp_path / "a.txt", tmp_path / "a.tsv")
