@@ -19,7 +19,10 @@ HOLO_WIDTH = 0.58
 # The rumble of mitral stenosis waits this long after A2 for the valve to open, however long it then lasts.
 RUMBLE_DELAY_S = 0.09
 # A listener calls a murmur level unless it swells by the first or fades by the second. The last makes it a diamond.
-RISE_DB, FALL_DB, DIAMOND_FALL_DB = 6.0, 12.0, 2.0
+RISE_DB, FALL_DB, DIAMOND_FALL_DB = 6.0, 12.0, 3.0
+# A murmur within this of the heart sounds rises out of the flank of S1, so less of its swell shows.
+LOUD_DB, LOUD_RISE_DB = -10.0, 3.0
+LATE_PEAK_HALF, CRESCENDO_HALF = 0.62, {"systolic": 0.75, "diastolic": 0.62}
 # Eight tenths of a level murmur's energy take 0.8 of its length, and of a triangular one 0.55 to 0.65.
 LEVEL_WIDTH = 0.75
 
@@ -31,7 +34,7 @@ def describe(outline: MurmurOutline, phase: SpanPhase, pitch: str) -> MurmurDesc
     # S1 and S2 cover the ends of a phase, so a murmur that comes so far is taken to reach them.
     onset = 0.0 if own[0] == 0 else float(places[own[0]])
     end = 1.0 if own[-1] == len(places) - 1 else float(places[own[-1]])
-    return MurmurDescription(_timing(outline, phase), _shape(outline, own), pitch, onset, peak_of(outline), end)
+    return MurmurDescription(_timing(outline, phase), _shape(outline, phase, own), pitch, onset, peak_of(outline), end)
 
 
 def peak_of(outline: MurmurOutline) -> float:
@@ -76,14 +79,16 @@ def _waits(outline: MurmurOutline) -> bool:
     return bool(outline.places[np.argmax(outline.amplitude >= EDGE)] * outline.length_s > RUMBLE_DELAY_S)
 
 
-def _shape(outline: MurmurOutline, own: Array) -> str:
+def _shape(outline: MurmurOutline, phase: SpanPhase, own: Array) -> str:
     rise_db, fall_db = rise_and_fall_db(outline)
     start, half, end = energy_places(outline)
     length = (own[-1] - own[0] + 1) / len(outline.places)
     if length < 0.8 and outline.amplitude[own[0] : own[-1] + 1].mean() > 0.8 and (end - start) / length > LEVEL_WIDTH:
         return "plateau"
-    if rise_db > RISE_DB and half > 0.72:
+    if rise_db > RISE_DB and half > CRESCENDO_HALF[phase]:
         return "crescendo"
-    if rise_db > RISE_DB and half > 0.25:
-        return "diamond" if fall_db > DIAMOND_FALL_DB else "crescendo" if half > 0.62 else "plateau"
+    # S2 covers the fall of an ejection murmur that peaks late.
+    swells = rise_db > (LOUD_RISE_DB if outline.level_db > LOUD_DB else RISE_DB)
+    if swells and half > 0.25 and (fall_db > DIAMOND_FALL_DB or (rise_db > RISE_DB and half > LATE_PEAK_HALF)):
+        return "diamond"
     return "decrescendo" if fall_db > FALL_DB else "plateau"
