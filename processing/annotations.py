@@ -46,7 +46,7 @@ class Sound:
 
 @dataclass(frozen=True, slots=True)
 class Unreadable:
-    """A stretch in which no heart sound can be told."""
+    """A span of the recording in which no heart sound can be identified."""
 
     start_s: float
     end_s: float
@@ -56,6 +56,8 @@ class Unreadable:
 
 @dataclass(frozen=True, slots=True)
 class Interval:
+    """A span of the recording in one phase of the cardiac cycle."""
+
     start_s: float
     end_s: float
     state: State
@@ -90,14 +92,18 @@ class Segmentation:
     quality: Quality | None = None
     """None where the method does not judge it."""
     frames: FramePredictions | None = field(default=None, repr=False)
-    """What the learned segmenter worked from, so that later steps need not run its network again."""
+    """The neural segmenter's input and output, so that later steps need not run its network again."""
     order_in_doubt: bool = False
     """Whether S1 and S2 may be exchanged, so that a murmur's phase is not sure either."""
     faults: tuple[Fault, ...] = ()
     """What the device did to the sound. `segmentation.wording` says what to do about each."""
 
     def intervals(self) -> list[Interval]:
-        """The whole recording as consecutive states. Systole and diastole follow from the sounds."""
+        """Divide the whole recording into consecutive states.
+
+        Systole and diastole are the gaps between the sounds. A gap that holds an unreadable stretch, or whose sounds
+        cannot belong to one cycle, is `UNSURE`.
+        """
         rows: list[Interval] = []
         previous: Sound | None = None
         stretches = iter(self.unreadable)
@@ -119,7 +125,7 @@ class Segmentation:
 
 
 def state_between(first: Sound, second: Sound) -> State:
-    """The phase between two neighbouring sounds; unsure where they cannot belong to one cycle."""
+    """Return the phase between two neighbouring sounds; `UNSURE` where they cannot belong to one cycle."""
     gap_s = second.start_s - first.end_s
     if (first.state, second.state) == (State.S1, State.S2) and gap_s <= LONGEST_SYSTOLE_S:
         return State.SYSTOLE
@@ -158,4 +164,5 @@ class Label:
 
     @property
     def is_point(self) -> bool:
+        """Whether it marks an instant, and not an interval."""
         return self.start_s == self.end_s

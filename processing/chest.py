@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 
 class Site(NamedTuple):
+    """An auscultation site: its name, its anatomical landmark in words, and its position."""
+
     name: str
     where: str
     x_cm: float
@@ -56,6 +58,9 @@ _PATIENT_AND_SITE = re.compile(rf"(.+)_({'|'.join(SITE_NAMES)})(?:_\d+)?", re.IG
 
 
 def patient_and_site(stem: str) -> tuple[str, str | None]:
-    """From a name such as `44514_AV_2`. Any other name is a patient of its own, at no known site."""
+    """Parse a file's stem, such as `44514_AV_2`, into the patient and a key of `SITE_NAMES`.
+
+    Any other stem is returned whole as the patient, with None for the site.
+    """
     match = _PATIENT_AND_SITE.fullmatch(stem)
     return (match[1], _SITE_CODES[match[2].lower()]) if match else (stem, None)

@@ -7,9 +7,9 @@ Progress = Callable[[float], None]
 
 
 def no_progress(fraction: float) -> None:
-    """The default for callers that do not watch."""
+    """Ignore the progress. This is the default of every `progress` parameter."""
 
 
 def part(progress: Progress, start: float, end: float) -> Progress:
-    """A `Progress` for one step that spans `start` to `end` of the whole."""
+    """Return a `Progress` for one step, which maps its 0 to 1 onto the fractions `start` to `end` of the whole."""
     return lambda fraction: progress(start + fraction * (end - start))

@@ -4,7 +4,7 @@ from typing import Any
 
 
 def open_session(content: bytes) -> Any:
-    """An onnxruntime session on the model in `content`: on one CPU thread, silent, and without telemetry."""
+    """Open an onnxruntime session on the ONNX model in `content`: on one CPU thread, with no log or telemetry."""
     import onnxruntime
 
     options = onnxruntime.SessionOptions()

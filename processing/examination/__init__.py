@@ -1,1 +1,1 @@
-"""A patient's recordings taken together, and what the clinician says of them."""
+"""The examination: a patient's recordings taken together, with the clinician's findings and the report."""

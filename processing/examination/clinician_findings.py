@@ -62,7 +62,7 @@ class PatientDetails:
 
 @dataclass(frozen=True)
 class ClinicianFindings:
-    """Of one recording. An empty text means that nothing was stated.
+    """The clinician's findings on one recording. An empty text means that nothing was stated.
 
     A finding is stored itself, and not as "agreed", so that it outlasts a change of model.
     """
@@ -130,7 +130,7 @@ class ClinicianFindings:
 
 
 def is_persons_finding(label: Label) -> bool:
-    """Whether a label is a murmur or an extra sound that someone placed or accepted here, and did not just import."""
+    """Return whether a label is a murmur or extra sound that a person placed or accepted, and did not just import."""
     placed = (label.origin is not None and label.origin.kind == "person") or "accepted_by" in label.details
     return placed and not label.proposed and label.text in LABELLED
 
@@ -145,7 +145,7 @@ def patient_of(recordings: Iterable[ClinicianFindings]) -> PatientDetails:
 
 
 def are_different_people(patients: Iterable[PatientDetails]) -> bool:
-    """Whether any two differ in name, ID or date of birth. Case and spacing do not count, nor does an empty field."""
+    """Return whether any two differ in name, ID or date of birth, ignoring case, spacing and empty fields."""
     identities = [["".join(getattr(each, name).casefold().split()) for name in IDENTITY] for each in patients]
     return any(len(set(texts) - {""}) > 1 for texts in zip(*identities, strict=True))
 

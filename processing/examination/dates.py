@@ -37,15 +37,15 @@ def date_problems(born: str, examined: str) -> dict[str, str]:
 
 def _days(text: str) -> set[date] | None:
     """Each day that the text can mean; None if it does not have the form of a date."""
-    readings = _readings(_TIME.sub("", text).strip().casefold())
+    candidates = _candidate_dates(_TIME.sub("", text).strip().casefold())
     days = set()
-    for year, month, day in readings:
+    for year, month, day in candidates:
         with suppress(ValueError):
             days.add(date(year, month, day))
-    return days if readings else None
+    return days if candidates else None
 
 
-def _readings(text: str) -> list[tuple[int, int, int]]:
+def _candidate_dates(text: str) -> list[tuple[int, int, int]]:
     """Year, month and day in each order that the form allows."""
     if re.fullmatch(r"(18|19|20)\d{6}", text):
         return [(int(text[:4]), int(text[4:6]), int(text[6:]))]

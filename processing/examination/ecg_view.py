@@ -25,7 +25,10 @@ class EcgView:
 
 
 def ecg_view(ecg: Trace) -> EcgView:
-    """Filter a lead from 0.5 to 40 Hz, as a monitor does, and find its complexes. Gaps become a flat line."""
+    """Filter an ECG lead from 0.5 to 40 Hz, as a monitor does, and find its QRS complexes.
+
+    Samples that are not finite become a flat line. The view's trace is at `RATE_HZ`.
+    """
     from processing.segmentation.ecg.qrs import QRS_S, qrs_onsets
 
     finite = ecg.samples[np.isfinite(ecg.samples)]

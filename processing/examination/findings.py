@@ -1,4 +1,4 @@
-"""All that an examination shows of each recording, and what the recordings say together."""
+"""The automated findings on each recording of an examination, and on the patient as a whole."""
 
 from __future__ import annotations
 
@@ -29,12 +29,15 @@ from processing.split import Split, measure_split
 
 CLIP_S = 5.0
 UNREAD = RecordingSigns(Murmur("unknown"))
-"""Stands for a file that could not be read, so that it counts against an all-clear."""
+"""The signs of a file that could not be analysed: its murmur is unknown, and not absent."""
 
 
 @dataclass(frozen=True, eq=False)
 class RecordingFindings:
-    """The program's findings. They are small enough to keep for many recordings: `clip` is all of the sound."""
+    """The automated findings on one recording.
+
+    They are small enough to keep for many recordings: `clip` is the only audio that they hold.
+    """
 
     analysis: Analysis
     split: Split
@@ -46,7 +49,7 @@ class RecordingFindings:
     """The `is_low_pitched` and the calipers that the thumbnails were made with."""
 
     def suits(self, stated: ClinicianFindings) -> bool:
-        """Whether the thumbnails still show what the clinician found and measured."""
+        """Return whether the thumbnails still show what the clinician found and measured."""
         return self.drawn_for == (is_low_pitched(self.analysis.murmur, stated), stated.calipers)
 
 
@@ -130,7 +133,7 @@ class Examination:
         return replace(self, sites=tuple(sites))
 
     def redactor(self) -> Redactor:
-        """Return what strikes this patient's identity from a text."""
+        """Return a `Redactor` for this patient's details and file names."""
         names = (name for site in self.sites for name in (site.entry.patient, site.entry.path.stem))
         return Redactor((site.stated.patient for site in self.sites), names)
 
@@ -157,7 +160,7 @@ def examine(
     *,
     progress: Progress = no_progress,
 ) -> RecordingFindings:
-    """Measure the split and cut the thumbnails.
+    """Complete a recording's `analysis` with the S2 split, the thumbnails and a clip of its clearest beats.
 
     `labels` are a person's marks, which the split takes into account. `stated` chooses the strips' band and place.
     """

@@ -1,4 +1,4 @@
-"""Every number of a recording in one form, as a table over the sites, and as the change between two visits."""
+"""A recording's measurements in one form, as a table over the sites, and as the change between two visits."""
 
 from __future__ import annotations
 
@@ -68,7 +68,10 @@ def site_numbers(site: ExaminedSite) -> dict[str, Number]:
 
 
 def number_table(sites: Sequence[ExaminedSite]) -> NumberTable:
-    """Return each median with its quartiles beside it, and below it the normal range at that recording's rate."""
+    """Tabulate the measurements of several recordings.
+
+    A cell holds the median, its quartiles beside it, and below it the normal range at that recording's heart rate.
+    """
     numbers = [site_numbers(site) for site in sites]
     rows = {title: [_with_spread(each.get(key)) for each in numbers] for key, title in _row_titles(numbers).items()}
     return NumberTable([site.title for site in sites], rows)

@@ -1,4 +1,4 @@
-"""Striking a patient's identity from what the clinician typed."""
+"""Removing a patient's identity from what the clinician typed."""
 
 import re
 from collections.abc import Iterable
@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from processing.examination.clinician_findings import IDENTITY, ClinicianFindings, PatientDetails
 
-SHORTEST_NAME = 3  # a shorter part of a name would be struck from ordinary words and numbers
+SHORTEST_NAME = 3  # a shorter part of a name would be removed from ordinary words and numbers
 
 
 class Redactor:
-    """Strikes names, IDs, dates of birth and file names from free text. It cannot know one that was never entered."""
+    """Removes names, IDs, dates of birth and file names from free text. It cannot know one that was never entered."""
 
     def __init__(self, patients: Iterable[PatientDetails], file_names: Iterable[str]) -> None:
         words = set(file_names)

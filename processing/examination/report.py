@@ -39,7 +39,7 @@ class ReportLine(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """The clinician's findings come first, and the program's second."""
+    """The content of a report, whatever its format. The clinician's findings come first, and the program's second."""
 
     examination: Examination
     """Without the identity, if that is withheld."""
@@ -97,7 +97,7 @@ class Report:
 
 
 def build_report(examination: Examination, *, identity: bool = True) -> Report:
-    """Word an examination's report. Without `identity`, the patient's details and the files' names are left out."""
+    """Build an examination's report. Without `identity`, the patient's details and the files' names are left out."""
     warnings = [SYNTHETIC] if any(site.findings and site.findings.synthetic for site in examination.sites) else []
     if mixed := examination.of_different_people:
         people = wording.with_sites(
@@ -158,12 +158,12 @@ def _clinician_lines(examination: Examination) -> dict[str, str]:
 def _murmur(examination: Examination) -> ReportLine:
     murmur, own = examination.murmur, wording.visit_murmur(examination.stated)
     overruled = [site for site in examination.sites if site.murmur_overruled]
-    heard = [site for site in examination.sites if site.murmur.finding == "present"]
-    set_aside = own not in ("", murmur.finding) or (heard and all(site in overruled for site in heard))
-    chance = murmur_words.chance(murmur)
+    with_murmur = [site for site in examination.sites if site.murmur.finding == "present"]
+    set_aside = own not in ("", murmur.finding) or (with_murmur and all(site in overruled for site in with_murmur))
+    probability = murmur_words.chance(murmur)
     details = _sentences(
         murmur_words.description(murmur) or murmur.advice,
-        chance and f"Probability of a murmur: {chance}",
+        probability and f"Probability of a murmur: {probability}",
         f"{OVERRULED}: {', '.join(site.title for site in overruled)}" if overruled else "",
     )
     return ReportLine("Murmur", murmur_words.headline(murmur), details, OVERRULED if set_aside else "")

@@ -25,7 +25,7 @@ def suggested_findings(analysis: Analysis | None, split: Split | None) -> Clinic
 
 
 def overrules(stated: ClinicianFindings, murmur: Murmur) -> bool:
-    """Whether the clinician differs from the program on there being a murmur, or on its phase."""
+    """Return whether the clinician differs from the program on the presence of a murmur, or on its phase."""
     if stated.murmur != "present" or murmur.finding != "present":
         return stated.murmur not in ("", murmur.finding)
     systolic, diastolic = stated.systolic or stated.systolic_grade, stated.diastolic or stated.diastolic_grade
@@ -33,12 +33,15 @@ def overrules(stated: ClinicianFindings, murmur: Murmur) -> bool:
 
 
 def differs(stated: str, found: str) -> bool:
-    """Whether the clinician stated a rhythm, or a pattern of the split, other than the program's."""
+    """Return whether the clinician `stated` a rhythm or split pattern other than the one that the program `found`."""
     return stated not in ("", found)
 
 
 def is_low_pitched(murmur: Murmur | None, stated: ClinicianFindings) -> bool:
-    """Whether the program or the clinician found a rumble, or the clinician a gallop, which a high-pass would hide."""
+    """Return whether there is a sound that a high-pass filter would hide.
+
+    That is a diastolic rumble found by the program or the clinician, or a gallop found by the clinician.
+    """
     found = murmur.diastolic if murmur else None
     return (
         (found is not None and found.pitch == "low")

@@ -1,4 +1,4 @@
-"""The little of a recording that stands for it beside others: its clearest few seconds, and its average beat."""
+"""Thumbnails of a recording, for the examination and the report: its clearest few seconds, and its average beat."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ NamedSpan = tuple[float, float, str]
 
 @dataclass(frozen=True, eq=False)
 class Thumbnail:
-    """A stretch of sound, ready to draw. Times are from its own start."""
+    """The waveform and time-frequency image of a short span, ready to draw. Times are from its own start."""
 
     length_s: float
     band: Band
@@ -53,7 +53,7 @@ class Thumbnail:
 
 
 def span_around(middle_s: float, length_s: float, duration_s: float) -> tuple[float, float]:
-    """Return a span of this length about a time, moved or cut to lie within the recording."""
+    """Return the start and end of `length_s` centred on `middle_s`, moved or cut to lie within 0 to `duration_s`."""
     start_s = max(0.0, min(middle_s - length_s / 2, duration_s - length_s))
     return start_s, min(start_s + length_s, duration_s)
 

@@ -27,7 +27,7 @@ def as_assigned(entry: RecordingEntry, stated: ClinicianFindings) -> RecordingEn
 
 
 def visits(entries: Iterable[RecordingEntry]) -> Visits:
-    """Group recordings by a title, with the sites in the order of an examination.
+    """Group recordings into visits. Returns each visit's entries by its title, in the sites' usual order.
 
     A visit is one patient's recordings in one folder: two clinics may each have a patient 1. Only a file that was added
     by hand joins a visit in another folder.

@@ -36,7 +36,7 @@ class SiteFindings(NamedTuple):
 
 
 def identity_line(patient: PatientDetails) -> str:
-    """Such as `Ada King · ID 4711 · born 1950-12-10`; empty where nothing was entered."""
+    """Format a patient's identity, such as `Ada King · ID 4711 · born 1950-12-10`; empty if none was entered."""
     parts = (("", patient.name), ("ID ", patient.identifier), ("born ", patient.born))
     return " · ".join(prefix + " ".join(text.split()) for prefix, text in parts if text.strip())
 
@@ -48,13 +48,13 @@ def site_title(place: str, stated: ClinicianFindings) -> str:
 
 
 def caliper_length(caliper: Caliper) -> str:
-    """Such as `84 ms`, or `12.50 s` from ten seconds on."""
+    """Format a caliper's length, such as `84 ms`, or `12.50 s` from ten seconds on."""
     length_s = caliper.end_s - caliper.start_s
     return f"{length_s * 1000:.0f} ms" if length_s < 10 else f"{length_s:.2f} s"
 
 
 def murmur_text(stated: ClinicianFindings) -> str:
-    """Such as `Mid-diastolic murmur, grade II/VI`; empty where nothing is stated."""
+    """Describe the stated murmur, such as `Mid-diastolic murmur, grade II/VI`; empty where nothing is stated."""
     if stated.murmur != "present":
         return "Murmur: cannot tell" if stated.murmur == "unknown" else MURMURS.get(stated.murmur, stated.murmur)
     parts = [
@@ -97,14 +97,15 @@ def visit_murmur(sites: Sequence[SiteFindings]) -> str:
 
 
 def heard_abnormal(sites: Sequence[SiteFindings]) -> bool:
-    """Whether the clinician stated anything that a "no reason to refer" must not stand beside."""
+    """Return whether the clinician heard a murmur or an abnormal sign, which contradicts "no reason to refer"."""
     return any(stated.murmur == "present" or abnormal_signs(stated).has_findings for _, stated in sites)
 
 
 def referral_set_aside(refer: str, sites: Sequence[SiteFindings]) -> str:
     """Return `OVERRULED` or `SUPERSEDED` if the program's `refer` no longer stands, and else an empty text.
 
-    An all-clear must not outlive what it rested on. A call to refer stands until the clinician decides against it.
+    An abnormal finding by the clinician supersedes any result but "refer". Only the clinician's decision overrules
+    that one.
     """
     if own := patient_of(site.stated for site in sites).refer:
         return "" if own == refer else OVERRULED
@@ -116,9 +117,9 @@ def visit_headline(sites: Sequence[SiteFindings]) -> str:
 
     "No murmur" names its sites unless it holds for them all, so that a part is never read as the whole.
     """
-    heard = sorted((site for site in sites if site.stated.murmur == "present"), key=_loudness, reverse=True)
-    whole = len({site.stated.murmur for site in sites}) == 1 and not heard
-    return _by_site(heard or sites, murmur_text, named=not whole and len(sites) > 1)
+    with_murmur = sorted((site for site in sites if site.stated.murmur == "present"), key=_loudness, reverse=True)
+    whole = len({site.stated.murmur for site in sites}) == 1 and not with_murmur
+    return _by_site(with_murmur or sites, murmur_text, named=not whole and len(sites) > 1)
 
 
 def visit_lines(sites: Sequence[SiteFindings]) -> dict[str, str]:

@@ -34,7 +34,7 @@ class RecordingScreening(NamedTuple):
 
     @classmethod
     def of(cls, murmur: Murmur) -> RecordingScreening:
-        """A murmur that the findings call possible is called so here too."""
+        """Summarise a murmur. One that the findings panel calls possible is `possible` here too."""
         possible = murmur_words.headline(murmur).startswith("Possible")
         return cls("possible" if possible else murmur.finding, murmur_words.summary(murmur))
 
@@ -55,7 +55,10 @@ class VisitScreening(NamedTuple):
 
 
 def screen_visit(recordings: Sequence[tuple[str | None, Analysis | RecordingScreening]]) -> VisitScreening:
-    """Sum up (site, analysis) pairs. A recording that was not analysed gives the reason in place of its analysis."""
+    """Assess a patient from the (site, analysis) pair of each recording.
+
+    A recording that was not analysed gives the reason, as a `RecordingScreening`, in place of its analysis.
+    """
     unread = RecordingSigns(Murmur("unknown"))
     assessment = assess_patient(
         [(site, each.signs if isinstance(each, Analysis) else unread) for site, each in recordings]
@@ -102,7 +105,7 @@ class WorklistRow:
     """One of `REVIEW_STATES`."""
 
     def matches(self, words: Sequence[str]) -> bool:
-        """Whether each of some words, in lower case, occurs in the row. A short number is not sought in the dates."""
+        """Return whether all `words`, given in lower case, occur in the row. A short number is not sought in dates."""
         patient = self.patient
         texts = (self.title, patient.name, patient.identifier, self.finding, self.referral, patient.conclusion)
         text, dates = " ".join(texts).casefold(), f"{patient.born} {self.day or ''}".casefold()
@@ -115,7 +118,7 @@ def worklist_row(
     """Join the clinician's findings on a visit and the program's, which are None until it has been screened."""
     patient, murmur = patient_of(site.stated for site in sites), wording.visit_murmur(sites)
     conclusion = patient.conclusion.strip().partition("\n")[0]
-    # The clinician's findings on some of the recordings must not hide a murmur that the program heard in the rest.
+    # The clinician's findings on some of the recordings must not hide a murmur that the program found in the rest.
     headline = wording.visit_headline(sites) if murmur else screening.finding if screening else ""
     signs = [text for text in wording.abnormal_lines(sites).values() if text not in headline]
     finding = conclusion or " · ".join(filter(None, (headline, *signs)))

@@ -1,4 +1,4 @@
-"""How a sound is heard: speed, stethoscope filter, the shift for small speakers, and volume with a limiter."""
+"""Rendering for playback: speed, stethoscope filter, the shift for small speakers, and volume with a limiter."""
 
 from __future__ import annotations
 
@@ -28,6 +28,8 @@ BLOCK_S = 0.05
 
 @dataclass(frozen=True)
 class PlaybackSettings:
+    """The listener's choices. They affect what is played, and never the analysis."""
+
     speed: float = 1.0
     """From 0.5 to 1."""
     filter: str = "wide"
@@ -52,7 +54,7 @@ def _response(name: str, rate_hz: float, size: int) -> NDArray[np.complex64]:
 
 
 def limited(samples: Samples, rate_hz: float) -> Samples:
-    """Kept under the ceiling by a gain that dips smoothly around each peak."""
+    """Limit the peaks of `samples` to `CEILING`, with a gain that dips smoothly around each."""
     if np.abs(samples).max() <= CEILING:
         return samples
     step = round(LIMITER_STEP_S * rate_hz)
@@ -70,7 +72,7 @@ class Renderer:
     def __init__(self, source: AudioSource, rate_hz: float) -> None:
         self._rate_hz = rate_hz
         self._source_rate_hz = source.rate_hz
-        self._slower = TimeStretcher(source)
+        self._stretcher = TimeStretcher(source)
         # Still 16 bits clean, and it reads half as far ahead, so a change to a generated sound is heard sooner.
         self._resampler = soxr.ResampleStream(source.rate_hz, rate_hz, 1, dtype="float32", quality="MQ")
         # Whole limiter steps, so that neighbouring blocks work out the same gain where they meet.
@@ -89,18 +91,18 @@ class Renderer:
         output_s, source_s = zip(*self._marks, strict=True)
         return float(np.interp(self._frame / self._rate_hz, output_s, source_s))
 
-    def render(self, listening: PlaybackSettings) -> Samples | None:
-        """The next block; None after the end."""
+    def render(self, settings: PlaybackSettings) -> Samples | None:
+        """Render the next block, of about `BLOCK_S` at the device's rate. Returns None after the source's end."""
         if self._frame / self._rate_hz >= self._end_s:
             return None
-        self._slower.speed = listening.speed
+        self._stretcher.speed = settings.speed
         context = self._context()
-        block = self._shaped(context, listening)
-        if listening != self._last:
+        block = self._shaped(context, settings)
+        if settings != self._last:
             ramp = fade_in(self._block if self._last else round(LIMITER_STEP_S * self._rate_hz))
             before = self._shaped(context, self._last) if self._last else 0
             block[: len(ramp)] = block[: len(ramp)] * ramp + before * ramp[::-1]
-        self._last = listening
+        self._last = settings
         self._waiting = self._waiting[self._block :]
         self._frame += self._block
         return block
@@ -109,21 +111,21 @@ class Renderer:
         """The next block at the device's rate, with a margin on each side."""
         count = self._block + 2 * self._margin
         while len(self._waiting) < count:
-            piece = self._slower.read()
+            piece = self._stretcher.read()
             output_s = self._marks[-1][0] + len(piece) / self._source_rate_hz
-            self._marks.append((output_s, self._slower.played_s))
-            if self._slower.ended:
+            self._marks.append((output_s, self._stretcher.played_s))
+            if self._stretcher.ended:
                 self._end_s = min(self._end_s, output_s + KERNEL_REACH_S)
             if len(resampled := self._resampler.resample_chunk(piece)):
                 self._waiting = np.concatenate((self._waiting, resampled))
         return self._waiting[:count]
 
-    def _shaped(self, context: Samples, listening: PlaybackSettings) -> Samples:
+    def _shaped(self, context: Samples, settings: PlaybackSettings) -> Samples:
         size = 1 << (len(context) - 1).bit_length()
-        spectrum = np.fft.fft(context, size) * _response(listening.filter, self._rate_hz, size)
+        spectrum = np.fft.fft(context, size) * _response(settings.filter, self._rate_hz, size)
         analytic = np.fft.ifft(spectrum)[: len(context)]
-        if listening.small_speakers:
+        if settings.small_speakers:
             time_s = (self._frame + np.arange(len(context))) / self._rate_hz
             analytic = analytic * np.exp(2j * np.pi * SMALL_SPEAKER_SHIFT_HZ * time_s)
-        sound = (analytic.real * (FULL_VOLUME_GAIN * listening.volume**2)).astype(np.float32)
+        sound = (analytic.real * (FULL_VOLUME_GAIN * settings.volume**2)).astype(np.float32)
         return limited(sound, self._rate_hz)[self._margin : -self._margin]

@@ -1,4 +1,4 @@
-"""Sound to be heard, read a piece at a time: a passage of a recording, once or in a loop."""
+"""Audio sources, read a block at a time: a passage of a recording, once or in a loop."""
 
 from __future__ import annotations
 
@@ -24,24 +24,24 @@ class AudioSource(Protocol):
     def rate_hz(self) -> float: ...
 
     def read(self, count: int) -> Samples:
-        """The next `count` samples; fewer means that the sound has ended."""
+        """Return the next `count` samples; fewer means that the sound has ended."""
 
 
 def fade_in(count: int) -> Samples:
-    """Half a cosine from 0 to 1. It and its mirror image add up to 1."""
+    """Return a raised-cosine ramp of `count` samples from 0 to 1. It and its mirror image add up to 1."""
     return (np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2).astype(np.float32)
 
 
 @dataclass(frozen=True)
 class Route:
-    """From `start_s` to `end_s`, and then again and again from `loop_from_s` if there is one."""
+    """What to play: from `start_s` to `end_s`, and then repeatedly from `loop_from_s` if there is one."""
 
     start_s: float = 0.0
     end_s: float = math.inf
     loop_from_s: float | None = None
 
     def time_at(self, played_s: float) -> float:
-        """The place reached after `played_s` of sound."""
+        """Return the time in the recording that is reached after playing for `played_s`."""
         time_s = self.start_s + played_s
         if time_s < self.end_s or self.loop_from_s is None:
             return min(time_s, self.end_s)
@@ -49,7 +49,10 @@ class Route:
 
 
 def route_in(trace: Trace, start_s: float, end_s: float, loop_from_s: float | None = None) -> Route:
-    """A route on whole samples of the trace, so that a loop and its playhead never drift apart."""
+    """Return a route on whole samples within `trace`, so that a loop and its playhead never drift apart.
+
+    A loop shorter than `SHORTEST_LOOP_S` is played once.
+    """
 
     def snapped(time_s: float) -> float:
         return round(min(max(time_s, 0.0), trace.duration_s) * trace.rate_hz) / trace.rate_hz
@@ -61,7 +64,7 @@ def route_in(trace: Trace, start_s: float, end_s: float, loop_from_s: float | No
 
 
 class Passage:
-    """A route through a trace, without its offset and with no step at the start, the end or the seam of a loop.
+    """An `AudioSource` that plays a route through a trace, with no offset and no click at its ends or loop point.
 
     `level` is the amplitude that plays at full loudness; by default, that of the trace's loud sounds.
     """
@@ -79,6 +82,7 @@ class Passage:
         self._fading_out: Samples = np.zeros_like(self._ramp)
 
     def read(self, count: int) -> Samples:
+        """Return the next `count` samples, or fewer at the end of a route that does not loop."""
         pieces = [np.zeros(0, np.float32)]
         while count > 0:
             if self._next >= self._end:

@@ -47,10 +47,11 @@ class TimeStretcher:
 
     @property
     def ended(self) -> bool:
+        """Whether the whole source has been played."""
         return self._length is not None and min(self._next, self._due) >= self._length
 
     def read(self) -> Samples:
-        """The next hop of sound."""
+        """Return the next `HOP_S` of stretched sound, at the source's rate. After its end that is silence."""
         self._hold_until(self._next + 2 * self._hop)
         piece = self._span(self._next, self._hop)
         if self.speed < 1:
@@ -86,7 +87,7 @@ class TimeStretcher:
         rate_hz = self._source.rate_hz / self._stride
         ahead = (self._next - self._due) / self._stride
         shortest, longest = round(SHORTEST_STEP_S * rate_hz), round(LONGEST_STEP_S * rate_hz)
-        # Each step starts further on than the last: one scrap over and over would buzz like a murmur.
+        # Each step starts further on than the last: one fragment repeated would buzz like a murmur.
         if ahead < shortest / 2 or self._next <= self._stepped_from:
             return 0
         hop = self._hop // self._stride

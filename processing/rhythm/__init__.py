@@ -48,7 +48,7 @@ class Cycle:
 
 @dataclass(frozen=True)
 class Rhythm:
-    """What could not be measured is None."""
+    """A recording's cycles, heart rate and rhythm. What could not be measured is None."""
 
     cycles: tuple[Cycle, ...]
     heart_rate_bpm: float | None
@@ -119,7 +119,10 @@ class CycleOverlay:
 
 
 def overlay_cycles(envelope: Trace, cycles: Sequence[Cycle]) -> CycleOverlay | None:
-    """All cycles, or of a long recording `MOST_OVERLAID` spread evenly over it."""
+    """Align the `envelope` of each cycle on its S1, and take their median. Returns None without cycles.
+
+    Of a long recording, `MOST_OVERLAID` cycles are taken, spread evenly over it.
+    """
     if not cycles:
         return None
     picks = np.linspace(0, len(cycles) - 1, min(len(cycles), MOST_OVERLAID)).round().astype(int)

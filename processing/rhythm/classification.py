@@ -39,6 +39,8 @@ LEAST_CONFIDENCE = 0.5
 
 
 class RhythmClass(NamedTuple):
+    """The kind of rhythm, and where its early beats are."""
+
     finding: RhythmFinding
     early_s: tuple[float, ...] = ()
     """The time of each early beat."""

@@ -18,6 +18,8 @@ MOST_PIXELS_A_SIDE = 16384
 
 @dataclass(frozen=True)
 class Parameter:
+    """A numeric setting of a transform, with its range and its words for a control."""
+
     name: str
     title: str
     default: float
@@ -31,6 +33,8 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Transform:
+    """A row of `TRANSFORMS`: the module that computes a transform, its parameters and its limits."""
+
     title: str
     module: str
     parameters: tuple[Parameter, ...]
@@ -42,7 +46,7 @@ class Transform:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """Levels on an even grid. The four limits are the outer edges of the pixels."""
+    """A time-frequency image: levels on an even grid. The four limits are the outer edges of the pixels."""
 
     level_db: NDArray[np.float32]
     """Shape (rows, columns), row 0 lowest. A sinusoid of amplitude 1 reads 0 dB; a pixel holds its highest level."""
@@ -88,7 +92,8 @@ def picture(
     """Compute a time-frequency picture in dB. What lies outside the trace or above its band is `FLOOR_DB`.
 
     `kind` is a key of `TRANSFORMS`, and `parameters` are its own. The picture has `columns` from `start_s` to `end_s`
-    seconds, and `rows` from `low_hz` to `high_hz`.
+    seconds, and `rows` from `low_hz` to `high_hz`. Raises `InputError` for an unknown kind or parameter, a value out of
+    range, or a span longer than the transform's `longest_s`.
     """
     if kind not in TRANSFORMS:
         raise InputError(f"unknown transform {kind!r}; choose from {', '.join(TRANSFORMS)}")

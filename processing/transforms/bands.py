@@ -39,7 +39,10 @@ BLOCK = 1 << 16
 
 
 def band_pass(trace: Trace, band: Band, *, progress: Progress = no_progress) -> Trace:
-    """Filter with no delay and 24 dB an octave, and scale the result so that its loud parts peak near 1."""
+    """Filter with no delay and 24 dB an octave, and scale the result so that its loud parts peak near 1.
+
+    A band with no `low_hz` returns the trace unchanged.
+    """
     if band.low_hz is None:
         return trace
     count, margin = len(trace.samples), round(SETTLING_PERIODS * trace.rate_hz / band.low_hz)

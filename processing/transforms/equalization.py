@@ -70,8 +70,8 @@ def fit_equalization(trace: Trace, kind: str, *, progress: Progress = no_progres
     gain_db = np.minimum(FLATTENING * (loud_db[strongest] - loud_db), top_db - BACKGROUND_DB - quiet_db)
     gain_db[:strongest] = 0
     gain_db = gain_db.clip(0, MOST_GAIN_DB)
-    audible = (loud_db - quiet_db > SIGNAL_SPREAD_DB) & (loud_db + gain_db > top_db - RANGES_DB[0])
-    highest_hz = hz[audible].max(initial=0)
+    with_signal = (loud_db - quiet_db > SIGNAL_SPREAD_DB) & (loud_db + gain_db > top_db - RANGES_DB[0])
+    highest_hz = hz[with_signal].max(initial=0)
     high_hz = next((edge_hz for edge_hz in UPPER_EDGES_HZ if edge_hz >= highest_hz), UPPER_EDGES_HZ[-1])
     background_db = np.median((quiet_db + gain_db)[(hz >= LOWEST_HZ) & (hz <= high_hz)])
     return Equalization(hz, gain_db, round(top_db), round(np.clip(top_db - background_db, *RANGES_DB)), high_hz)

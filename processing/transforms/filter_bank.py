@@ -31,6 +31,8 @@ MOST_OVERSAMPLING = 4
 
 @dataclass(frozen=True, eq=False)
 class Bank:
+    """A bank of band-pass filters, or voices: their centre frequencies, bands and gains."""
+
     frequencies_hz: Float64
     lowest_hz: Float64
     highest_hz: Float64
@@ -42,7 +44,7 @@ class Bank:
 
 
 def voice_frequencies(low_hz: float, high_hz: float, step_hz: Callable[[float], float]) -> Float64:
-    """Frequencies that cover a band, `step_hz(frequency)` apart or closer."""
+    """Return rising frequencies that cover `low_hz` to `high_hz`, `step_hz(frequency)` apart or closer."""
     frequencies = [max(low_hz, min(LOWEST_VOICE_HZ, high_hz), LOWEST_VOICE_HZ / 2)]
     while frequencies[-1] < high_hz:
         step = min(step_hz(frequencies[-1]), (high_hz - low_hz) / FEWEST_VOICES)

@@ -30,7 +30,7 @@ class Analyser:
 
 
 def paint(analyser: Analyser, trace: Trace, times_s: Float64, pitches_hz: Float64, progress: Progress) -> Float32:
-    """Levels in dB of shape (rows, columns), given the pixels' edges."""
+    """Compute levels in dB, of shape (rows, columns), for the pixels whose edges are `times_s` and `pitches_hz`."""
     column_s = times_s[1] - times_s[0]
     amplitude = np.zeros((len(analyser.frequencies_hz), len(times_s) - 1), np.float32)
     inside = np.flatnonzero((times_s[1:] > 0) & (times_s[:-1] < trace.duration_s))
@@ -54,9 +54,9 @@ def paint(analyser: Analyser, trace: Trace, times_s: Float64, pitches_hz: Float6
 
 
 def highest(values: Float32, positions: Float64, edges: Float64) -> Float32:
-    """The highest point, between each two edges, of the straight lines that join the rows of `values`.
+    """Resample the rows of `values`, which lie at `positions`, to their maximum between each two `edges`.
 
-    Zoomed in this interpolates, and zoomed out it keeps every peak.
+    The rows are joined by straight lines, so zoomed in this interpolates, and zoomed out it keeps every peak.
     """
     # `take` on whole rows is several times faster than indexing.
     values = np.ascontiguousarray(values)
@@ -82,7 +82,10 @@ def highest(values: Float32, positions: Float64, edges: Float64) -> Float32:
 
 
 def excerpt(trace: Trace, first: int, last: int) -> Samples:
-    """A copy of samples `first` to `last`. The trace is mirrored past its ends, where a cut would show as a click."""
+    """Copy the samples from `first` up to `last`.
+
+    Past its ends the trace is mirrored, as a cut would show as a click.
+    """
     count = len(trace.samples)
     if first >= 0 and last <= count:
         return trace.samples[first:last].copy()

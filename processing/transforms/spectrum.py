@@ -27,6 +27,8 @@ LOWEST_PEAK_HZ = 20.0
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
+    """The mean power spectrum of a span of a recording."""
+
     frequencies_hz: Float64
     level_db: Float32
     """A sinusoid of amplitude 1 that lasts the whole selection reads 0 dB."""
@@ -37,7 +39,10 @@ class Spectrum:
 
 
 def spectrum(trace: Trace, start_s: float, end_s: float, *, progress: Progress = no_progress) -> Spectrum:
-    """The mean power at each frequency, from 0 Hz to half the rate."""
+    """Compute the mean power spectrum from `start_s` to `end_s` by Welch's method, from 0 Hz to half the rate.
+
+    Raises `InputError` if the span holds less than `SHORTEST_S` of the trace.
+    """
     if not isfinite(end_s - start_s):
         raise InputError("the span must end after it starts")
     start_s, end_s = max(start_s, 0.0), min(end_s, trace.duration_s)

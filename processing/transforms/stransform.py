@@ -26,7 +26,7 @@ Hz = TypeVar("Hz", float, Float64)
 def s_transform(
     samples: Samples, rate_hz: float, frequencies_hz: Float64, *, alpha: float = 1, p: float = 1
 ) -> Complex64:
-    """The complex transform at every sample, of shape (frequencies, samples), for short periodic stretches.
+    """Compute the complex S-transform of a short, periodic signal, of shape (frequencies, samples).
 
     A voice's mean over time is the Fourier coefficient at its frequency, which is how the transform inverts.
     """
@@ -38,7 +38,7 @@ def s_transform(
 
 
 def gaussians(frequencies_hz: Float64, at_hz: NDArray[np.floating], alpha: float, p: float) -> NDArray[np.float32]:
-    """The gain of each voice at `at_hz`, of shape (voices, bins)."""
+    """Return the gain of the voice at each of `frequencies_hz` at the bins `at_hz`, of shape (voices, bins)."""
     gain = at_hz.astype(np.float32, copy=False) - frequencies_hz.astype(np.float32)[:, None]
     gain *= gain
     gain *= (-0.5 / _sigma_hz(frequencies_hz, alpha, p) ** 2).astype(np.float32)[:, None]
@@ -55,7 +55,7 @@ def analyser(trace: Trace, low_hz: float, high_hz: float, *, alpha: float, p: fl
 
 
 def voices_at(trace: Trace, frequencies_hz: Float64, *, alpha: float = 1, p: float = 1) -> Analyser:
-    """The magnitudes of chosen voices over a trace of any length."""
+    """Return an analyser of the magnitudes at `frequencies_hz`, which must rise, for a trace of any length."""
     reach_hz = REACH_SIGMAS * _sigma_hz(frequencies_hz, alpha, p)
     bank = Bank(
         frequencies_hz,

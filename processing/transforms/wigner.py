@@ -18,7 +18,10 @@ KERNEL_REACH_SIGMAS = 4.0
 
 
 def analyser(trace: Trace, low_hz: float, high_hz: float, *, window_ms: float, sigma: float | None = None) -> Analyser:
-    """With `sigma`, smoothed by Choi and Williams's kernel exp(-θ²τ²/σ)."""
+    """Return a Wigner-Ville analyser of `trace` from `low_hz` to `high_hz`, with a lag window of `window_ms`.
+
+    With `sigma`, it is smoothed by Choi and Williams's kernel exp(-θ²τ²/σ).
+    """
     rate_hz = trace.rate_hz
     longest_lag = max(2, round(window_ms / 2000 * rate_hz))
     lags = np.arange(longest_lag + 1)

@@ -87,7 +87,7 @@ def _ecg(lead: Trace) -> Dataset:
 
 
 def _samples(channels: Samples, rate_hz: float, source: tuple[str, str, str], label: str, original: bool) -> Dataset:
-    """16-bit sound keeps its very counts. Anything else is scaled to fill them."""
+    """Build a multiplex group. 16-bit sound keeps its exact values; anything else is scaled to fill 16 bits."""
     counts, peak = channels.astype(np.float64) * FULL_SCALE, float(np.abs(channels).max())
     exact = counts.min() >= -FULL_SCALE and counts.max() < FULL_SCALE and np.array_equal(counts, np.rint(counts))
     sensitivity = 1 / FULL_SCALE if exact else peak / (FULL_SCALE - 1)
