@@ -7,7 +7,7 @@ from scipy import ndimage, signal
 from processing.dsp.arrays import Float32, Float64
 from processing.preprocessing.normalization import resample
 from processing.recording import Samples, Trace
-from processing.segmentation.moukadem.smatrix import FRAME_RATE_HZ, loud_level, running
+from processing.segmentation.moukadem.smatrix import FRAME_RATE_HZ, loud_level, running_percentile
 
 # The thesis has only the low-pass, and took T waves for beats (section 6.1.1).
 BAND_HZ = (8.0, 40.0)
@@ -27,9 +27,9 @@ BACKGROUND_WINDOW_S, BACKGROUND_PERCENTILE = 6.0, 30
 SHORTEST_S = 1.0
 # A beat's shape, from before its QRS complex to its T wave. Real beats repeat it, and noise does not.
 SHAPE_BAND_HZ, SHAPE_S, SHAPE_SHIFT_S = (2.0, 30.0), (-0.12, 0.36), 0.02
-LEAST_LIKENESS, MOST_COMPARED = 0.6, 60
+LEAST_SIMILARITY, MOST_COMPARED = 0.6, 60
 # A shape that a quarter of the beats share counts, so both kinds of beat in bigeminy and trigeminy do.
-LIKENESS_PERCENTILE = 75
+SIMILARITY_PERCENTILE = 75
 FEWEST_COMPARED, NEIGHBOURS = 6, 7
 # Of the neighbouring peaks, so many must be alike for an odd one among them to count, and for any to count.
 LEAST_ALIKE_SHARE, CHANCE_SHARE = 0.6, 0.3
@@ -37,7 +37,11 @@ STEADY_RATIOS = (0.85, 1.15)
 
 
 def qrs_onsets(ecg: Trace) -> Float64:
-    """In seconds; none where the lead is flat or holds only noise. Polarity does not matter."""
+    """Detect the QRS complexes of an ECG lead of either polarity, and return their onsets in seconds.
+
+    Samples that are not finite are interpolated. The result is empty for a lead that is flat, holds only noise or is
+    shorter than `SHORTEST_S`.
+    """
     valid = np.isfinite(ecg.samples)
     if valid.sum() < SHORTEST_S * ecg.rate_hz:
         return np.empty(0)
@@ -51,7 +55,7 @@ def qrs_onsets(ecg: Trace) -> Float64:
     )
     # Recorders and filters both leave a step at the ends.
     steepness[: 2 * size] = steepness[-2 * size :] = 0
-    level, background = loud_level(steepness), running(steepness, BACKGROUND_WINDOW_S, BACKGROUND_PERCENTILE)
+    level, background = loud_level(steepness), running_percentile(steepness, BACKGROUND_WINDOW_S, BACKGROUND_PERCENTILE)
     # The floor keeps rounding error in a flat stretch from passing for beats.
     usable = level > LEAST_CONTRAST * background + 1e-6 * steepness.max()
     height = np.where(usable, THRESHOLD * level, np.inf)
@@ -69,7 +73,7 @@ def _band_passed(samples: Samples, band_hz: tuple[float, float]) -> Float64:
     )
 
 
-def _likeness(lead: Float64, middles: NDArray[np.intp]) -> Float64:
+def _similarity(lead: Float64, middles: NDArray[np.intp]) -> Float64:
     """How well the lead around each peak correlates with that around the others."""
     lags = np.arange(*(round(limit_s * FRAME_RATE_HZ) for limit_s in SHAPE_S))
 
@@ -82,14 +86,14 @@ def _likeness(lead: Float64, middles: NDArray[np.intp]) -> Float64:
     others, reach = shapes(middles[picks]), round(SHAPE_SHIFT_S * FRAME_RATE_HZ)
     correlations = np.max([shapes(middles + shift) @ others.T for shift in range(-reach, reach + 1)], axis=0)
     correlations[picks, np.arange(len(picks))] = 0
-    return np.asarray(np.percentile(correlations, LIKENESS_PERCENTILE, axis=1))
+    return np.asarray(np.percentile(correlations, SIMILARITY_PERCENTILE, axis=1))
 
 
 def _without_odd_shapes(lead: Float64, middles: NDArray[np.intp]) -> NDArray[np.intp]:
     """One peak unlike the others may be an ectopic beat, if a pause follows. Several together are noise."""
     if len(middles) < FEWEST_COMPARED:
         return middles
-    alike = _likeness(lead, middles) >= LEAST_LIKENESS
+    alike = _similarity(lead, middles) >= LEAST_SIMILARITY
     before, after = np.r_[False, alike[:-1]], np.r_[alike[1:], False]
     share = ndimage.uniform_filter1d(alike.astype(float), NEIGHBOURS)
     readable = share >= np.where(alike | (before & after), CHANCE_SHARE, LEAST_ALIKE_SHARE)
@@ -97,7 +101,7 @@ def _without_odd_shapes(lead: Float64, middles: NDArray[np.intp]) -> NDArray[np.
 
 
 def _without_low_peaks(middles: NDArray[np.intp], heights: Float32) -> NDArray[np.intp]:
-    """These are P waves, T waves or noise."""
+    """Drop the low peaks between beats, which are P waves, T waves or noise."""
     tall = heights >= ndimage.maximum_filter1d(heights, 5) / 2 if len(heights) else np.zeros(0, bool)
     return _without_interpolated(middles, tall, LONGEST_CYCLE_S)
 
@@ -115,7 +119,7 @@ def _without_interpolated(
 
 
 def steady_cycles(onsets_s: Float64) -> NDArray[np.bool_]:
-    """For each onset, whether its cycle lasts within 15% of both the one before and the one after."""
+    """Return for each QRS onset whether its cycle lasts within 15% of both the one before and the one after."""
     steady = np.zeros(len(onsets_s), bool)
     periods_s = np.diff(onsets_s)
     ratios = np.array([periods_s[1:-1] / periods_s[:-2], periods_s[1:-1] / periods_s[2:]])

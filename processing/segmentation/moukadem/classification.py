@@ -25,7 +25,10 @@ RELIABILITY = {"svd": 0.88, "emd": 0.79, "alpha": 0.76}
 
 
 def named_by_shape(trace: Trace, runs: Sequence[Sequence[Sound]], naming: str, progress: Progress) -> list[Sound]:
-    """Name each run of alternating sounds by their shape. `naming` is `svd`, `emd` or `alpha`."""
+    """Decide for each run of alternating sounds which are S1 and which S2, by the features `SHAPES[naming]`.
+
+    Returns the sounds of all runs, with each confidence scaled by the naming's `RELIABILITY`.
+    """
     sounds: list[Sound] = []
     for done, run in enumerate(runs):
         progress(done / len(runs))
@@ -43,7 +46,7 @@ def named_by_shape(trace: Trace, runs: Sequence[Sequence[Sound]], naming: str, p
 
 
 def shape_difference(trace: Trace, sounds: Sequence[Sound], naming: str) -> Float64 | None:
-    """The mean features of the sounds called S1, less those of the sounds called S2; None without both."""
+    """Return the mean `SHAPES[naming]` features of the S1s less those of the S2s; None unless there are both."""
     surest = sorted(sounds, key=lambda sound: -(sound.confidence or 0))
     series = [[sound.centre_s for sound in surest if sound.state == state][:MOST_SOUNDS] for state in OTHER]
     if not all(series):

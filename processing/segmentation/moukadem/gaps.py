@@ -1,4 +1,4 @@
-"""What lies between runs of beats."""
+"""The unreadable stretches between runs of beats."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,10 @@ LONGEST_GAP_S = 2.4
 
 
 def unread_stretches(sounds: Sequence[Sound], starts_run: Sequence[bool], duration_s: float) -> tuple[Unreadable, ...]:
-    """Where the rhythm was lost, and either end of the recording if a beat would have fitted there."""
+    """Return the gaps where the rhythm was lost, and either end of the recording if a beat would have fitted there.
+
+    `starts_run` tells for each sound whether it begins a new run.
+    """
     if not sounds:
         return (Unreadable(0.0, duration_s),) if duration_s else ()
     breaks = [index for index, starts in enumerate(starts_run) if index and starts]

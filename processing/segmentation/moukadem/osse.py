@@ -35,7 +35,7 @@ OFFSETS_S = STEP_S * np.arange(-_REACH, _REACH + 1)
 
 
 def boundaries(trace: Trace, peaks_s: Float64, progress: Progress) -> tuple[Float64, Float64]:
-    """The starts and ends of the sounds at `peaks_s`. They lie within the trace and do not overlap."""
+    """Find the starts and ends, in seconds, of the sounds at `peaks_s`. They lie in the trace and do not overlap."""
     envelopes = np.empty((len(peaks_s), len(OFFSETS_S)), np.float32)
     for some, magnitudes in local_transforms(trace, peaks_s, [(alpha, 1.0) for alpha in ALPHAS], progress):
         best = magnitudes[np.arange(len(magnitudes)), concentration(magnitudes).argmax(axis=1)]
@@ -53,7 +53,9 @@ def boundaries(trace: Trace, peaks_s: Float64, progress: Progress) -> tuple[Floa
 def local_transforms(
     trace: Trace, centres_s: Float64, windows: list[tuple[float, float]], progress: Progress
 ) -> Iterator[tuple[slice, Float32]]:
-    """Magnitudes around some of the sounds at a time, of shape (sounds, windows, voices, `OFFSETS_S`).
+    """Compute the S-transform's magnitude around each of `centres_s`, with each of `windows`, given as (α, p).
+
+    Yields a batch at a time: its slice of `centres_s`, and an array of shape (sounds, windows, voices, `OFFSETS_S`).
 
     A window is (α, p).
     """
@@ -63,25 +65,25 @@ def local_transforms(
     for first in range(0, len(centres_s), SOUNDS_AT_ONCE):
         progress(first / len(centres_s))
         some = slice(first, first + SOUNDS_AT_ONCE)
-        spectra = fft.rfft(around(trace, centres_s[some], length))[:, None, None, :_STEPS]
+        spectra = fft.rfft(centred_excerpts(trace, centres_s[some], length))[:, None, None, :_STEPS]
         voices = fft.ifft(spectra * gains, overwrite_x=True)[..., _STEPS // 2 - _REACH : _STEPS // 2 + _REACH + 1]
         yield some, np.maximum(np.abs(voices), np.float32(1e-12))
 
 
-def around(trace: Trace, centres_s: Float64, length: int) -> NDArray[np.float32]:
-    """`length` samples about each centre."""
+def centred_excerpts(trace: Trace, centres_s: Float64, length: int) -> NDArray[np.float32]:
+    """Cut out `length` samples about each centre. Returns an array of shape (centres, `length`)."""
     firsts = np.round(centres_s * trace.rate_hz).astype(np.intp) - length // 2
     return np.stack([excerpt(trace, first, first + length) for first in firsts])
 
 
 def concentration(magnitudes: Float32) -> Float32:
-    """Equations 7 and 8, over the last two axes."""
+    """Measure the energy concentration over the last two axes, as the L2 over the L1 norm (equations 7 and 8)."""
     measure: Float32 = np.sqrt((magnitudes**2).sum(axis=(-2, -1))) / magnitudes.sum(axis=(-2, -1))
     return measure
 
 
 def extent_s(above: Float32, step_s: float) -> float:
-    """How far from its first value an envelope stays above 0, bridging short dips."""
+    """Return how long an envelope, sampled every `step_s` from its peak, stays above 0. Short dips are bridged."""
     last = 0
     for index in np.flatnonzero(above > 0):
         if (index - last) * step_s > LONGEST_DIP_S:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import signal
 
 from processing.dsp.arrays import Float32
-from processing.segmentation.moukadem.smatrix import FRAME_RATE_HZ, loud_level, running
+from processing.segmentation.moukadem.smatrix import FRAME_RATE_HZ, loud_level, running_percentile
 
 CLOSEST_S = 0.05
 PROMINENCE_WINDOW_S = 0.3
@@ -32,7 +32,7 @@ class Peaks:
 
 
 def envelope_peaks(envelope: Float32) -> Peaks:
-    """Of a positive envelope that grows as energy does."""
+    """Find the peaks of a positive energy envelope at `FRAME_RATE_HZ`, and score each as a heart sound."""
     level = np.log(envelope)
     frames, found = signal.find_peaks(
         level,
@@ -41,7 +41,7 @@ def envelope_peaks(envelope: Float32) -> Peaks:
         wlen=PROMINENCE_WINDOW_S * FRAME_RATE_HZ,
         plateau_size=(None, PROMINENCE_WINDOW_S * FRAME_RATE_HZ / 2),
     )
-    contrast = level[frames] - running(level, BACKGROUND_WINDOW_S, BACKGROUND_PERCENTILE)[frames]
+    contrast = level[frames] - running_percentile(level, BACKGROUND_WINDOW_S, BACKGROUND_PERCENTILE)[frames]
     faintness = np.maximum(loud_level(level)[frames] - level[frames], 0)
     evidence = (
         CONTRAST_WEIGHT * (np.minimum(contrast, MOST_CONTRAST) - NOISE_CONTRAST)

@@ -29,7 +29,11 @@ CONFIDENCE_BIAS, OWN_GAIN_WEIGHT, NEIGHBOURS_GAIN_WEIGHT = 1.85, 0.18, 0.25
 def segment_by(
     envelope: Callable[[Float32, Progress], Float32], method: str, recording: Recording, naming: str, progress: Progress
 ) -> Segmentation:
-    """Find and name the sounds in an `envelope` of the S-transform. Raises `InputError` for an unknown `naming`."""
+    """Segment a recording from the peaks of an envelope of its S-transform.
+
+    `envelope` maps the result of `s_matrix` to a value for each frame, and `method` is the name that the result
+    carries. `naming` is one of `NAMINGS`, and says how S1 is told from S2; any other raises `InputError`.
+    """
     if naming not in NAMINGS:
         raise InputError(f"unknown naming {naming!r}; choose from {', '.join(NAMINGS)}")
     sounds: list[Sound] = []
@@ -61,4 +65,4 @@ def _confidences(steps: Sequence[PathStep]) -> list[float]:
     gains = np.array([step.gain for step in steps])
     nearby = ndimage.uniform_filter1d(gains, NEIGHBOURS)
     odds = CONFIDENCE_BIAS + OWN_GAIN_WEIGHT * gains + NEIGHBOURS_GAIN_WEIGHT * nearby
-    return [float(chance) for chance in special.expit(odds)]
+    return [float(probability) for probability in special.expit(odds)]

@@ -30,8 +30,8 @@ ODD_SYSTOLE_SHARE = 0.03
 DIASTOLE_JITTER_OF_PERIOD = 0.06
 IRREGULAR_SHARE = 0.2
 IRREGULAR_SPREAD = 0.45
-# The mean gap between peaks that are there by chance.
-CHANCE_GAP_S = 0.15
+# The mean gap between spurious peaks.
+SPURIOUS_GAP_S = 0.15
 
 # In natural logarithms of odds.
 MISSED_SOUND_COST = 4.0
@@ -61,12 +61,15 @@ class PathStep:
 
 
 def usual_systole_s(period_s: NDArray[np.float64]) -> NDArray[np.float64]:
-    """From the middle of S1 to the middle of S2; fitted to the labels of the training group, children and adults."""
+    """Predict the time from the middle of S1 to the middle of S2 in a cycle of `period_s`.
+
+    The curve is fitted to the labels of the training group, children and adults.
+    """
     return 0.333 + 0.153 * np.log(period_s)
 
 
 def follow_rhythm(peaks: Peaks, progress: Progress) -> list[PathStep]:
-    """Choose the peaks that best keep a heart's intervals, in time order."""
+    """Choose the peaks whose evidence and intervals best fit a heart's rhythm. Returns them in time order."""
     frames = peaks.frames
     steps: list[PathStep] = []
     piece, context = PIECE_S * FRAME_RATE_HZ, CONTEXT_S * FRAME_RATE_HZ
@@ -159,24 +162,24 @@ def _start_scores() -> Float32:
 
 @cache
 def _gap_scores() -> Float32:
-    """Log likelihood ratios against chance, of shape (gap in frames, earlier sound, later sound, period, systole)."""
+    """Log likelihood ratios against spurious peaks: (gap in frames, earlier sound, later sound, period, systole)."""
     gap_s = np.arange(round(LONGEST_GAP_S * FRAME_RATE_HZ) + 1).clip(1)[:, None, None] / FRAME_RATE_HZ
     period_s = PERIODS_S[:, None]
     systole_s = usual_systole_s(period_s) * np.exp(SYSTOLE_OFFSETS)
     diastole_s = period_s - systole_s
 
-    def bell(error: NDArray[np.float64], spread: NDArray[np.float64] | float) -> NDArray[np.float64]:
+    def gaussian(error: NDArray[np.float64], spread: NDArray[np.float64] | float) -> NDArray[np.float64]:
         return np.asarray(np.exp(-0.5 * (error / spread) ** 2) / (spread * np.sqrt(2 * np.pi)))
 
     def with_diastole(usual_s: NDArray[np.float64]) -> NDArray[np.float64]:
-        regular = bell(gap_s - usual_s, DIASTOLE_JITTER_OF_PERIOD * period_s)
-        irregular = bell(np.log(gap_s / usual_s), IRREGULAR_SPREAD * diastole_s / usual_s) / gap_s
+        regular = gaussian(gap_s - usual_s, DIASTOLE_JITTER_OF_PERIOD * period_s)
+        irregular = gaussian(np.log(gap_s / usual_s), IRREGULAR_SPREAD * diastole_s / usual_s) / gap_s
         return np.asarray((1 - IRREGULAR_SHARE) * regular + IRREGULAR_SHARE * irregular)
 
     density = np.empty((len(gap_s), 2, 2, *systole_s.shape))
-    density[:, FIRST, SECOND] = (1 - ODD_SYSTOLE_SHARE) * bell(gap_s - systole_s, SYSTOLE_JITTER_S)
-    density[:, FIRST, SECOND] += ODD_SYSTOLE_SHARE * bell(gap_s - systole_s, 3 * SYSTOLE_JITTER_S)
+    density[:, FIRST, SECOND] = (1 - ODD_SYSTOLE_SHARE) * gaussian(gap_s - systole_s, SYSTOLE_JITTER_S)
+    density[:, FIRST, SECOND] += ODD_SYSTOLE_SHARE * gaussian(gap_s - systole_s, 3 * SYSTOLE_JITTER_S)
     density[:, SECOND, FIRST] = with_diastole(diastole_s)
     density[:, FIRST, FIRST] = density[:, SECOND, SECOND] = with_diastole(period_s) * np.exp(-MISSED_SOUND_COST)
     unusual = UNUSUAL_SYSTOLE_COST * (SYSTOLE_OFFSETS / SYSTOLE_SPREAD) ** 2
-    return np.asarray(np.log(density * CHANCE_GAP_S + 1e-30) - unusual, dtype=np.float32)
+    return np.asarray(np.log(density * SPURIOUS_GAP_S + 1e-30) - unusual, dtype=np.float32)

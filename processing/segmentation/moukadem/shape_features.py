@@ -9,7 +9,7 @@ from scipy import ndimage, signal
 from processing.dsp.arrays import Float64
 from processing.progress import no_progress
 from processing.recording import Trace
-from processing.segmentation.moukadem.osse import ALPHAS, REACH_S, around, concentration, local_transforms
+from processing.segmentation.moukadem.osse import ALPHAS, REACH_S, centred_excerpts, concentration, local_transforms
 from processing.segmentation.moukadem.smatrix import shannon_energy
 from processing.transforms.stransform import s_transform
 
@@ -25,7 +25,7 @@ EXPONENTS = np.arange(0.7, 1.55, 0.1)
 
 
 def singular_vectors(trace: Trace, centres_s: Float64) -> Float64:
-    """The time-frequency features: histograms of the S-matrix's first two singular vectors, one along each axis."""
+    """Compute the time-frequency features: histograms of the first singular vector along each axis of the S-matrix."""
     rows = []
     for sound in _excerpts(trace, centres_s):
         over_pitch, _, over_time = np.linalg.svd(np.abs(s_transform(sound, trace.rate_hz, VOICES_HZ)), False)
@@ -34,7 +34,7 @@ def singular_vectors(trace: Trace, centres_s: Float64) -> Float64:
 
 
 def empirical_modes(trace: Trace, centres_s: Float64) -> Float64:
-    """The FV features: the mean histogram of the Shannon energies of the first intrinsic mode functions."""
+    """Compute the FV features: the mean histogram of the Shannon energies of the first intrinsic mode functions."""
     from PyEMD import EMD
 
     rows = []
@@ -48,7 +48,7 @@ def empirical_modes(trace: Trace, centres_s: Float64) -> Float64:
 
 
 def window_parameters(trace: Trace, centres_s: Float64) -> Float64:
-    """The α (with p = 1) and the p (with α = 1) that concentrate the sound's S-transform most."""
+    """Find the α (with p = 1) and the p (with α = 1) that concentrate each sound's S-transform most."""
     windows = [(alpha, 1.0) for alpha in ALPHAS] + [(1.0, p) for p in EXPONENTS]
     measures = np.concatenate(
         [concentration(each) for _, each in local_transforms(trace, centres_s, windows, no_progress)]
@@ -66,7 +66,7 @@ SHAPES: dict[str, Callable[[Trace, Float64], Float64]] = {
 
 def _excerpts(trace: Trace, centres_s: Float64) -> NDArray[np.float32]:
     length = round(2 * REACH_S * trace.rate_hz)
-    sounds = around(trace, centres_s, length) * signal.windows.tukey(length, TAPERED_FRACTION)
+    sounds = centred_excerpts(trace, centres_s, length) * signal.windows.tukey(length, TAPERED_FRACTION)
     return np.asarray(sounds / np.abs(sounds).max(axis=1, keepdims=True), np.float32)
 
 

@@ -26,7 +26,7 @@ COARSE_FRAMES = 10
 
 
 def prepared(recording: Recording) -> Trace:
-    """At 2 kHz, high-passed forwards and backwards so that nothing is delayed."""
+    """Return the recording's `analysis_trace`, high-passed at `HIGH_PASS_HZ` with zero phase."""
     trace = analysis_trace(recording)
     if len(trace.samples) < 2:
         return trace
@@ -37,7 +37,10 @@ def prepared(recording: Recording) -> Trace:
 
 
 def s_matrix(trace: Trace, progress: Progress) -> Float32:
-    """Magnitudes of shape (voices, frames), scaled so that the loud sounds of each few seconds peak near 1."""
+    """Compute the S-transform's magnitude at `VOICES_HZ` and `FRAME_RATE_HZ`, of shape (voices, frames).
+
+    It is scaled so that the loud sounds of each few seconds peak near 1.
+    """
     count = int(trace.duration_s * FRAME_RATE_HZ)
     block = voices_at(trace, VOICES_HZ).block
     magnitude = np.empty((len(VOICES_HZ), count), np.float32)
@@ -51,13 +54,13 @@ def s_matrix(trace: Trace, progress: Progress) -> Float32:
 
 
 def loud_level(envelope: Float32) -> Float32:
-    """The height of a typical beat's loudest sound around each frame. A knock does not move it."""
+    """Estimate the height of a typical beat's loudest sound around each frame. A knock does not move it."""
     loudest = ndimage.maximum_filter1d(envelope, round(LEVEL_WINDOW_S * FRAME_RATE_HZ))
-    return running(loudest, LEVEL_SMOOTHING_S, LEVEL_PERCENTILE)
+    return running_percentile(loudest, LEVEL_SMOOTHING_S, LEVEL_PERCENTILE)
 
 
-def running(envelope: Float32, window_s: float, percentile: float) -> Float32:
-    """A percentile of the frames around each frame."""
+def running_percentile(envelope: Float32, window_s: float, percentile: float) -> Float32:
+    """Compute a running `percentile` (0 to 100) over `window_s` of an envelope at `FRAME_RATE_HZ`."""
     coarse = envelope[::COARSE_FRAMES]
     size = 2 * round(min(window_s * FRAME_RATE_HZ / COARSE_FRAMES, len(coarse)) / 2) + 1
     ranked = ndimage.percentile_filter(coarse, percentile, size)
@@ -65,7 +68,7 @@ def running(envelope: Float32, window_s: float, percentile: float) -> Float32:
 
 
 def shannon_energy(magnitude: Float32) -> Float32:
-    """-x² log x² for magnitudes scaled to peak near 1.
+    """Compute the Shannon energy, -x² log x², of magnitudes scaled to peak near 1.
 
     It is highest at x² = 1/e and falls to 0 at 1, which would cut a hole in the middle of a loud sound. So 1 is put
     at that top, and anything louder stays there.
@@ -76,6 +79,6 @@ def shannon_energy(magnitude: Float32) -> Float32:
 
 
 def smoothed(envelope: Float32, window_s: float) -> Float32:
-    """A moving average, twice, so that the top of a short sound is not flat."""
+    """Smooth an envelope at `FRAME_RATE_HZ` by a moving average, twice, so that a short sound's top is not flat."""
     size = 2 * round(window_s * FRAME_RATE_HZ / 2) + 1
     return moving_average(moving_average(envelope, size, ends="symmetric"), size, ends="symmetric")

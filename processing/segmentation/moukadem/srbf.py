@@ -1,4 +1,4 @@
-"""Moukadem's SRBF: the envelope is a radial basis network's opinion of 50 ms of the S-transform (section 3.3)."""
+"""Moukadem's SRBF: the envelope is a radial basis network's output on 50 ms of the S-transform (section 3.3)."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,7 +20,10 @@ FLOOR = 0.04
 
 
 def segment(recording: Recording, *, progress: Progress = no_progress, naming: str = "rhythm") -> Segmentation:
-    """`naming` is one of `NAMINGS`."""
+    """Find S1 and S2 as peaks of the radial basis network's output.
+
+    `naming` is one of `NAMINGS`, and says how S1 is told from S2; any other raises `InputError`.
+    """
     return segment_by(envelope, "srbf", recording, naming, progress)
 
 
@@ -36,7 +39,10 @@ def envelope(magnitude: Float32, progress: Progress = no_progress) -> Float32:
 
 
 def descriptors(magnitude: Float32) -> Float32:
-    """Shape (frames, 15): the RMS, maximum and mean of the S-matrix's columns, averaged over each segment."""
+    """Compute the network's input, of shape (frames, 15), from the result of `s_matrix`.
+
+    It is the RMS, maximum and mean of the columns, each averaged over the five segments around a frame.
+    """
     rms = np.sqrt(np.einsum("vf,vf->f", magnitude, magnitude) / len(magnitude))
     # A knock would lie far from every centre, and read as no sound at all.
     columns = np.minimum([rms, magnitude.max(axis=0), magnitude.mean(axis=0)], 1)
@@ -48,5 +54,5 @@ def descriptors(magnitude: Float32) -> Float32:
 
 
 def activations(inputs: Float32, centres: Float32, widths: Float32) -> Float32:
-    """The hidden layer, of shape (frames, centres)."""
+    """Compute the Gaussian hidden layer, of shape (frames, centres), for `inputs` from `descriptors`."""
     return np.asarray(np.exp(-0.5 * distance.cdist(inputs, centres, "sqeuclidean") / widths**2), np.float32)

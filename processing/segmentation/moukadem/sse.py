@@ -13,7 +13,10 @@ SMOOTHING_S = 0.03
 
 
 def segment(recording: Recording, *, progress: Progress = no_progress, naming: str = "rhythm") -> Segmentation:
-    """`naming` is one of `NAMINGS`."""
+    """Find S1 and S2 as peaks of the S-transform's Shannon energy.
+
+    `naming` is one of `NAMINGS`, and says how S1 is told from S2; any other raises `InputError`.
+    """
     return segment_by(envelope, "sse", recording, naming, progress)
 
 
