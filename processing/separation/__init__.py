@@ -87,7 +87,10 @@ def separate(
 
 
 def default_method(recording: Recording) -> str:
-    """`iva` where the paths delay or filter the sound; else `duet` at the four sites and `ica` for other channels.
+    """Choose the one of `METHODS` that suits a recording.
+
+    That is `sequential` for one channel, `iva` where the paths delay or filter the sound, `duet` for channels at the
+    auscultation sites, and otherwise `ica`.
 
     One channel leaves only `sequential`.
     """

@@ -21,7 +21,7 @@ SILENT_SHARE = 1e-5  # 100 dB under the loudest channel
 
 
 def site_of(name: str) -> str | None:
-    """The site in a name such as `AV`, `44514_PV` or `Mitral area`."""
+    """Return the key of `SITES` in a name such as `AV`, `44514_PV` or `Mitral area`; None if it has none."""
     site = site_in(name)
     return site if site in SITES else None
 
@@ -32,19 +32,22 @@ def names_of(recording: Recording) -> tuple[str, ...]:
 
 
 def sites_of(names: Sequence[str]) -> list[str | None]:
-    """As the names tell. Four channels that name none are taken to be in the order of an examination."""
+    """Return the site in each channel's name. Four channels that name none are taken to be in the order of `SITES`."""
     sites = [site_of(name) for name in names]
     return list(SITES) if len(names) == len(SITES) and not any(sites) else sites
 
 
 def in_examination_order(paths: Sequence[Path]) -> list[Path]:
-    """Aortic, pulmonary, tricuspid, mitral, where each name tells a site. Else as they are."""
+    """Sort files as aortic, pulmonary, tricuspid, mitral. Unless every name tells a site, keep their order."""
     sites = {path: site_of(path.stem) or "" for path in paths}
     return sorted(paths, key=lambda path: list(SITES).index(sites[path])) if all(sites.values()) else list(paths)
 
 
 def as_channels(recordings: Sequence[Recording]) -> Recording:
-    """Files that were recorded together, at the highest of their rates and for as long as all of them last."""
+    """Join files that were recorded together into one recording, at their highest rate and shortest length.
+
+    Raises `InputError` for more than `MOST_CHANNELS` channels.
+    """
     if len(recordings) == 1:
         return recordings[0]
     if (count := sum(len(each.channels) for each in recordings)) > MOST_CHANNELS:
@@ -66,7 +69,10 @@ def as_channels(recordings: Sequence[Recording]) -> Recording:
 
 
 def as_positions(recordings: Sequence[Recording]) -> tuple[list[Trace], tuple[str, ...], list[str]]:
-    """The sound at each position at one rate, its name, and notes. One file gives a position for each channel."""
+    """Take each file, or each channel of a single file, as one position of a moving sensor.
+
+    Returns the traces at one sample rate, their names, and notes for the user.
+    """
     rate_hz, notes = _common_rate(recordings)
     if len(recordings) == 1:
         notes.append("Each channel is taken as one position of a moving sensor.")
@@ -75,19 +81,22 @@ def as_positions(recordings: Sequence[Recording]) -> tuple[list[Trace], tuple[st
     return traces, tuple(each.name for each in recordings), notes
 
 
-def mixed(recording: Recording, heard: Sequence[int]) -> Trace:
-    """The channels that are not muted as one sound, each brought to the same loudness."""
-    if len(heard) == 1:
-        return Trace(recording.channels[heard[0]], recording.rate_hz)
+def mixed(recording: Recording, unmuted: Sequence[int]) -> Trace:
+    """Mix the channels whose indices are `unmuted` into one trace, each brought to the same peak level."""
+    if len(unmuted) == 1:
+        return Trace(recording.channels[unmuted[0]], recording.rate_hz)
     total = np.zeros(recording.channels.shape[1], dtype=np.float32)
-    for index in heard:
+    for index in unmuted:
         row = recording.channels[index] - recording.channels[index].mean()
         total += row / np.float32(peak_level(row) or 1.0)
     return Trace(total, recording.rate_hz)
 
 
 def usable(recording: Recording) -> tuple[list[int], list[str]]:
-    """The channels that add something, and notes on the others. Refuses fewer than two."""
+    """Return the indices of the channels that are neither silent nor copies, and notes on the others.
+
+    Raises `InputError` if that leaves fewer than two.
+    """
     rows, names = recording.channels, names_of(recording)
     if len(rows) < 2:
         raise InputError(

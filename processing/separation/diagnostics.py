@@ -1,4 +1,4 @@
-"""Measures of mixtures and of sources that all methods share."""
+"""Measures of mixtures and of sources that all methods share. Mixtures have the shape (channels, samples)."""
 
 from collections.abc import Sequence
 
@@ -18,6 +18,8 @@ GAUSSIAN_KURTOSIS = 0.4
 WHITE_CORRELATION = 0.3
 # Sensors that pick up the same heart at the same time correlate at least this well (Hedayioglu 2014, table 3.3).
 RELATED_CORRELATION = 0.3
+# Two sources whose envelopes correlate better than this are hardly independent.
+TOGETHER_CORRELATION = 0.8
 PERIOD_RANGE_S = (60 / 220, 60 / 30)
 STEADY_RHYTHM = 0.3
 RHYTHM_SPAN_S = 30.0
@@ -28,21 +30,30 @@ def centred(rows: Array) -> Array:
     return np.asarray(rows - rows.mean(axis=-1, keepdims=True, dtype=np.float64))
 
 
+def spread_excerpt(mixtures: Array, most_samples: int, pieces: int) -> Array:
+    """Return centred mixtures: whole, or if longer than `most_samples`, that many in evenly spread `pieces`."""
+    if mixtures.shape[1] > most_samples:
+        length = most_samples // pieces
+        starts = np.linspace(0, mixtures.shape[1] - length, pieces).astype(int)
+        mixtures = np.hstack([mixtures[:, start : start + length] for start in starts])
+    return centred(mixtures)
+
+
 def kurtosis(rows: Array) -> Array:
-    """The excess over a Gaussian's, of centred rows."""
+    """Compute the excess kurtosis of each centred row, which is 0 for a Gaussian."""
     power = np.square(rows)
     return np.asarray(np.square(power).mean(axis=-1) / np.maximum(np.square(power.mean(axis=-1)), 1e-300) - 3)
 
 
 def principal_axes(mixtures: Array) -> tuple[Array, Array]:
-    """The covariance's eigenvalues as shares, largest first, and its eigenvectors as rows."""
+    """Return the covariance's eigenvalues as shares of their sum, largest first, and its eigenvectors as rows."""
     values, vectors = np.linalg.eigh(np.cov(mixtures))
     values = np.maximum(values[::-1], 0)
     return values / values.sum(), vectors.T[::-1]
 
 
 def rank(mixtures: Array) -> int:
-    """How many different signals the mixtures are made of, noise included. Refuses copies of one."""
+    """Count the linearly independent signals in the mixtures, noise included. Raises `InputError` if there is one."""
     found = int((principal_axes(mixtures / mixtures.std(axis=1, keepdims=True))[0] > ROUNDING_SHARE).sum())
     if found < 2:
         raise InputError(
@@ -52,7 +63,7 @@ def rank(mixtures: Array) -> int:
 
 
 def count_sources(mixtures: Array) -> int:
-    """The eigenvalues that are more than the noise of the sensors."""
+    """Count the covariance's eigenvalues that stand above the sensors' noise. Raises `InputError` as `rank` does."""
     shares, axes = principal_axes(mixtures)
     count = rank(mixtures)
     while count > 1:
@@ -69,12 +80,12 @@ def count_sources(mixtures: Array) -> int:
 
 
 def closest_correlations(correlations: Array) -> Array:
-    """For each mixture, how well it matches the other that is most like it."""
+    """Return each mixture's highest absolute correlation with another, given their correlation matrix."""
     return np.asarray(np.abs(correlations - np.eye(len(correlations))).max(axis=1))
 
 
 def too_few(present: int, given: int) -> list[Concern]:
-    """A concern if more sources are `given` than are `present` above the noise."""
+    """Return a concern if more sources are `given` than are `present` above the noise, and else an empty list."""
     if present >= given:
         return []
     found = "one source" if present == 1 else f"{present} sources"
@@ -82,7 +93,7 @@ def too_few(present: int, given: int) -> list[Concern]:
 
 
 def unrelated(best: float) -> list[Concern]:
-    """A concern if even the `best` correlation between two channels is too low for mixtures of the same sources."""
+    """Return a fatal concern if even the `best` correlation of two channels is too low for them to share sources."""
     if best >= RELATED_CORRELATION:
         return []
     text = (
@@ -93,27 +104,30 @@ def unrelated(best: float) -> list[Concern]:
 
 
 def loudness(samples: Array, rate_hz: float) -> Trace:
-    """The envelope of the start of a signal."""
+    """Compute the envelope of the first `RHYTHM_SPAN_S` of a signal."""
     return envelope(Trace(samples[: round(RHYTHM_SPAN_S * rate_hz)].astype(np.float32), rate_hz))
 
 
 def repetition_bpm(samples: Array, rate_hz: float) -> float | None:
-    """From the envelope's autocorrelation. None without a steady rhythm."""
+    """Estimate how often a signal repeats, from its envelope's autocorrelation; None without a steady rhythm."""
     from scipy.signal import correlate, find_peaks
 
     height = loudness(samples, rate_hz)
     swing = centred(height.samples)
     first, last = (round(period_s * height.rate_hz) for period_s in PERIOD_RANGE_S)
-    likeness = correlate(swing, swing)[len(swing) - 1 :][: min(last, len(swing) // 2)]
-    lags = [lag for lag in find_peaks(likeness)[0] if lag >= first]
-    if not lags or (best := likeness[lags].max()) < STEADY_RHYTHM * likeness[0]:
+    autocorrelation = correlate(swing, swing)[len(swing) - 1 :][: min(last, len(swing) // 2)]
+    lags = [lag for lag in find_peaks(autocorrelation)[0] if lag >= first]
+    if not lags or (best := autocorrelation[lags].max()) < STEADY_RHYTHM * autocorrelation[0]:
         return None
     # Every multiple of the period is a peak too.
-    return 60 * height.rate_hz / next(int(lag) for lag in lags if likeness[lag] > 0.8 * best)
+    return 60 * height.rate_hz / next(int(lag) for lag in lags if autocorrelation[lag] > 0.8 * best)
 
 
 def as_sources(waves: Array, mixing: Array, rate_hz: float, delays_ms: Array | None = None) -> tuple[Source, ...]:
-    """Unmixing leaves the scale and sign of a source open. Each gets those it has at its loudest channel."""
+    """Make a `Source` of each row of `waves`. `mixing` and `delays_ms` have the shape (channels, sources).
+
+    Unmixing leaves the scale and sign of a source open, so each gets those that it has at its loudest channel.
+    """
     powers = waves.var(axis=1, dtype=np.float64) * np.square(mixing).sum(axis=0)
     sources = []
     for index, (wave, column) in enumerate(zip(waves, mixing.T, strict=True)):

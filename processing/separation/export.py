@@ -20,7 +20,7 @@ _SOURCE_NAME = re.compile(r"source-([1-9]\d*)\.wav")
 
 
 def is_result(path: Path, folder: Path) -> bool:
-    """Whether writing a separation to `folder` could replace or remove `path`."""
+    """Return whether writing a separation to `folder` could replace or remove `path`."""
     return path.resolve().parent == folder.resolve() and bool(_SOURCE_NAME.fullmatch(path.resolve().name))
 
 
@@ -36,7 +36,11 @@ def write_separation(
     inputs: Iterable[Path] = (),
     synthetic: bool = False,
 ) -> None:
-    """Sources that an earlier separation left beyond these are removed, so that the folder holds one result."""
+    """Write each source as a WAV file in `folder`, marked if `synthetic`, and the summary as separation.json.
+
+    Further sources of an earlier separation are removed, so that the folder holds one result. Raises `InputError` if
+    that could replace one of the `inputs`.
+    """
     if spoiled := next((path for path in inputs if is_result(path, folder)), None):
         raise InputError(f"the results would replace {spoiled.name}; choose another folder")
     folder.mkdir(parents=True, exist_ok=True)

@@ -20,12 +20,10 @@ STARTS = 3
 STEPS_PER_DECADE = 7
 PREDICTION_ORDER = 4
 LOCAL_SAMPLES = 21
-# The polish assumes hiss of this share of a source's power. Lowering it slowly keeps clear of false optima.
+# The refinement assumes noise of this share of a source's power. Lowering it slowly keeps clear of false optima.
 FIRST_FLOOR, LAST_FLOOR = 1e-2, 1e-12
-# A sensor's noise does not follow the mixing, so the polish must not listen down to it.
+# A sensor's noise does not follow the mixing, so the refinement's floor must stay above it.
 FLOOR_OVER_HISS = 30
-# Two sources whose envelopes correlate better than this are hardly independent.
-TOGETHER_CORRELATION = 0.8
 SAME_SOURCE_CORRELATION = 0.85
 OTHER_RHYTHM = 0.15
 MINOR_SHARE = 0.01
@@ -35,7 +33,11 @@ SHORTEST_HALF_S = 2.0
 def unmix(
     mixtures: Array, rate_hz: float, wanted: int | None = None, progress: Progress = no_progress
 ) -> tuple[tuple[Source, ...], list[Concern]]:
-    """The sources, strongest first, and what speaks against them. By default the eigenvalues give their number."""
+    """Separate instantaneous `mixtures`, of shape (channels, samples), into `wanted` sources.
+
+    By default the eigenvalues give their number. Returns the sources, strongest first, and the assumptions that the
+    recording does not meet. Raises `InputError` if the channels are copies of one, or too few for `wanted`.
+    """
     sample, sample_rate_hz = _fitting_sample(mixtures, rate_hz)
     most, present = diagnostics.rank(sample), diagnostics.count_sources(excerpt(mixtures))
     if wanted and wanted > len(mixtures):
@@ -51,7 +53,7 @@ def unmix(
     parts = unmixing @ sample
     waves = unmixing.astype(np.float32) @ (mixtures - mixtures.mean(axis=1, keepdims=True)).astype(np.float32)
     found = diagnostics.as_sources(waves, mixing, rate_hz)
-    kept = _most_telling(found, wanted or count)
+    kept = _sources_to_keep(found, wanted or count)
     sources = tuple(found[index] for index in kept)
     concerns = diagnostics.too_few(present, len(kept)) + _dependent(sources, parts[kept], rate_hz)
     if sample.shape[1] >= 2 * SHORTEST_HALF_S * sample_rate_hz:
@@ -60,7 +62,7 @@ def unmix(
     return sources, concerns
 
 
-def _most_telling(sources: tuple[Source, ...], count: int) -> list[int]:
+def _sources_to_keep(sources: tuple[Source, ...], count: int) -> list[int]:
     """The strongest, in that order. But a rhythm of its own, such as a foetus's, is kept however faint."""
     order = sorted(range(len(sources)), key=lambda index: -sources[index].share)
     rhythms: dict[int, float] = {}
@@ -73,12 +75,8 @@ def _most_telling(sources: tuple[Source, ...], count: int) -> list[int]:
 
 
 def excerpt(mixtures: Array) -> Array:
-    """All of a short recording, or pieces spread over a long one; centred."""
-    if mixtures.shape[1] > MOST_FIT_SAMPLES:
-        length = MOST_FIT_SAMPLES // FIT_PIECES
-        starts = np.linspace(0, mixtures.shape[1] - length, FIT_PIECES).astype(int)
-        mixtures = np.hstack([mixtures[:, start : start + length] for start in starts])
-    return diagnostics.centred(mixtures)
+    """Return all of a short recording, or `MOST_FIT_SAMPLES` in pieces spread over a long one; centred."""
+    return diagnostics.spread_excerpt(mixtures, MOST_FIT_SAMPLES, FIT_PIECES)
 
 
 def _fitting_sample(mixtures: Array, rate_hz: float) -> tuple[Array, float]:
@@ -107,30 +105,31 @@ def _unmixing(sample: Array, count: int, progress: Progress, starts: int = START
         parts = rotation @ white
         return float(np.square((np.logaddexp(parts, -parts) - np.log(2)).mean(axis=1) - gaussian).sum())
 
-    return np.asarray(polished(max(rotations, key=negentropy), white, progress) @ whitening)
+    return np.asarray(refine_unmixing(max(rotations, key=negentropy), white, progress) @ whitening)
 
 
-def polished(unmixing: Array, white: Array, progress: Progress) -> Array:
-    """FastICA forces its sources to be uncorrelated, which two overlapping sounds are not.
+def refine_unmixing(unmixing: Array, white: Array, progress: Progress) -> Array:
+    """Refine an `unmixing` matrix for `white`, the whitened mixtures of shape (sources, samples), and return it.
 
-    This drops that constraint, and maximises the likelihood of sources that each have their own colour and come and
-    go in their own time, by iterative projection of one row after the other.
+    FastICA forces its sources to be uncorrelated, which two overlapping sounds are not. This drops that constraint, and
+    maximises the likelihood of sources that each have their own spectrum and time-varying power, by iterative
+    projection of one row after the other.
     """
     from scipy.ndimage import uniform_filter1d
 
     unmixing, unit = unmixing.copy(), np.eye(len(unmixing))
-    trust = np.ones((len(unmixing), white.shape[1] - PREDICTION_ORDER))
+    precision = np.ones((len(unmixing), white.shape[1] - PREDICTION_ORDER))
     last_floor = max(LAST_FLOOR, FLOOR_OVER_HISS * _hiss(white))
     if last_floor > FIRST_FLOOR:
         return unmixing
     for floor in np.geomspace(FIRST_FLOOR, last_floor, round(STEPS_PER_DECADE * np.log10(FIRST_FLOOR / last_floor))):
         progress(1)
         for row in range(len(unmixing)):
-            taps = _prediction_taps(unmixing[row] @ white, trust[row], floor)
-            fresh = np.asarray(sum(tap * white[:, lag : lag + trust.shape[1]] for lag, tap in enumerate(taps)))
+            taps = _prediction_taps(unmixing[row] @ white, precision[row], floor)
+            innovation = np.asarray(sum(tap * white[:, lag : lag + precision.shape[1]] for lag, tap in enumerate(taps)))
             hiss = floor * (taps @ taps)
-            trust[row] = 1 / (np.abs(uniform_filter1d(np.square(unmixing[row] @ fresh), LOCAL_SAMPLES)) + hiss)
-            moments = fresh * trust[row] @ fresh.T + hiss * trust[row].sum() * unit
+            precision[row] = 1 / (np.abs(uniform_filter1d(np.square(unmixing[row] @ innovation), LOCAL_SAMPLES)) + hiss)
+            moments = innovation * precision[row] @ innovation.T + hiss * precision[row].sum() * unit
             direction = np.linalg.solve(unmixing @ moments, unit[row])
             unmixing[row] = direction / np.linalg.norm(direction)
     return unmixing
@@ -142,11 +141,11 @@ def _hiss(white: Array) -> float:
     return float(np.median(rough, axis=1).max() / 0.455)  # the median of a squared Gaussian
 
 
-def _prediction_taps(source: Array, trust: Array, floor: float) -> Array:
+def _prediction_taps(source: Array, precision: Array, floor: float) -> Array:
     """The filter that takes from a source what its past predicts."""
     past = sliding_window_view(source, PREDICTION_ORDER + 1)
     unit = np.eye(PREDICTION_ORDER + 1)
-    taps = np.linalg.solve(past.T * trust @ past + floor * trust.sum() * unit, unit[-1])
+    taps = np.linalg.solve(past.T * precision @ past + floor * precision.sum() * unit, unit[-1])
     return np.asarray(taps / taps[-1])
 
 
@@ -159,7 +158,7 @@ def _dependent(sources: tuple[Source, ...], parts: Array, rate_hz: float) -> lis
     pairs = [
         f"{first + 1} and {second + 1}"
         for first, second in combinations(np.flatnonzero(bursting), 2)
-        if np.corrcoef(heights[first], heights[second])[0, 1] > TOGETHER_CORRELATION
+        if np.corrcoef(heights[first], heights[second])[0, 1] > diagnostics.TOGETHER_CORRELATION
     ]
     if pairs:
         which = f"Sources {pairs[0]}" if len(pairs) == 1 else "Several sources"

@@ -22,8 +22,6 @@ LAPLACE_STEPS, GAUSSIAN_STEPS, BAND_STEPS = 10, 30, 30
 BAND_HZ = 60.0
 VARIANCE_FLOOR = 0.15  # of a source's mean power at that frequency
 FAINT_BIN = 1e-5  # of the strongest frequency's power; fainter ones say little about a source's loudness
-# Sources whose envelopes correlate better than this are hardly independent.
-TOGETHER_CORRELATION = 0.8
 
 
 def unmix(
@@ -39,7 +37,7 @@ def unmix(
 
     Returns
     -------
-    The sources, strongest first, each as it arrives at its loudest channel; and what speaks against them.
+    The sources, strongest first, each as it arrives at its loudest channel; and the assumptions that are not met.
 
     Raises
     ------
@@ -130,7 +128,7 @@ def _delays_ms(cross_spectra: Array, frame: int, rate_hz: float) -> Array:
 def _concerns(sources: tuple[Source, ...], present: int, coherence: float, rate_hz: float) -> list[Concern]:
     concerns = diagnostics.unrelated(coherence) + diagnostics.too_few(present, len(sources))
     heights = np.array([diagnostics.loudness(source.samples, rate_hz).samples for source in sources])
-    if len(sources) > 1 and (together := np.triu(np.corrcoef(heights), 1)).max() > TOGETHER_CORRELATION:
+    if len(sources) > 1 and (together := np.triu(np.corrcoef(heights), 1)).max() > diagnostics.TOGETHER_CORRELATION:
         first, second = np.unravel_index(together.argmax(), together.shape)
         text = f"Sources {first + 1} and {second + 1} rise and fall together, so they may be parts of one sound."
         concerns.append(Concern(text))

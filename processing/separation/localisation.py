@@ -34,13 +34,17 @@ def default_sensors(sites: Sequence[str | None]) -> list[Sensor | None]:
 
 
 def distances_cm(sensors: Array, places: Array) -> Array:
-    """From places (..., 3) to sensors (n, 2), with the sensors last."""
+    """Compute the distances (..., n) from `places` (..., 3) to `sensors` (n, 2), which lie at depth 0."""
     flat = np.square(places[..., None, :2] - sensors).sum(axis=-1)
     return np.asarray(np.sqrt(flat + np.square(places[..., 2:])))
 
 
 def located(separation: Separation, sensors: Sequence[Sensor | None], *, synthetic: bool = False) -> Separation:
-    """With a place for each source that fits one, given the position of each mixture's sensor where it is known."""
+    """Return a copy with the `sensors` of its channels, and a place for each source that fits one.
+
+    A sensor is None where its position is unknown. No source is placed with fewer than `LEAST_SENSORS` known positions,
+    or after a failed separation. The gains of `synthetic` sound are taken to be more exact.
+    """
     separation = replace(separation, sensors=tuple(sensors))
     known = [index for index, sensor in enumerate(sensors) if sensor is not None]
     if len({sensors[index] for index in known}) < LEAST_SENSORS or separation.verdict == "fail":
@@ -67,7 +71,11 @@ def located(separation: Separation, sensors: Sequence[Sensor | None], *, synthet
 def locate(
     sensors: Array, gains: Array, error_db: float, delays_ms: Array | None = None, error_ms: float = 1.0
 ) -> SourceLocation | None:
-    """The likeliest place, and the spread of all places about it by their likelihood. None if no place fits."""
+    """Find a source's likeliest place and its uncertainty; None if no place fits.
+
+    `sensors` has the shape (n, 2), in cm. `gains` and `delays_ms` have a value for each sensor, with the standard
+    errors `error_db` and `error_ms`.
+    """
     from scipy.optimize import least_squares
 
     if not (gains > 0).all():

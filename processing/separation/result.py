@@ -42,6 +42,8 @@ class SourceLocation:
 
 @dataclass(frozen=True, eq=False)
 class Source:
+    """One separated source, and how it reaches each channel."""
+
     samples: Samples
     """As it arrives at the channel where it is loudest, at the recording's scale."""
     gains: Array
@@ -70,6 +72,8 @@ class Histogram:
 
 @dataclass(frozen=True, eq=False)
 class Separation:
+    """The sources that a method found, with the diagnostics that show whether its assumptions hold."""
+
     method: str
     rate_hz: float
     sources: tuple[Source, ...]
@@ -90,6 +94,7 @@ class Separation:
 
     @property
     def verdict(self) -> Verdict:
+        """Whether the method's assumptions hold: `fail` with a fatal concern, and `doubtful` with any other."""
         return "fail" if any(each.fatal for each in self.concerns) else "doubtful" if self.concerns else "hold"
 
     @property
@@ -98,13 +103,13 @@ class Separation:
         return self.aligned[0][0] if self.aligned else 0.0
 
     def title(self, index: int) -> str:
-        """The name of a source for display, with its number where the name alone does not identify it."""
+        """Return a source's name for display, with its number where the name alone does not identify it."""
         name = self.sources[index].name
         if name and sum(source.name == name for source in self.sources) == 1:
             return name.capitalize()
         return f"{(name or 'source').capitalize()} {index + 1}"
 
     def as_recording(self, index: int, origin: Recording) -> Recording:
-        """One source as a recording of its own, named after `origin`."""
+        """Return one source as a recording of its own, named after `origin`."""
         name = f"{origin.name} – {self.title(index)}"
         return Recording(self.sources[index].samples[None], self.rate_hz, name, synthetic=origin.synthetic)

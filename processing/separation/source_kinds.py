@@ -22,12 +22,12 @@ LUNG_TREBLE, NOISE_TREBLE = 0.2, 0.6
 
 
 def with_kinds(sources: Sequence[Source], rate_hz: float) -> tuple[Source, ...]:
-    """The sources, each named `heart`, `lung` or `noise` where its sound shows which."""
+    """Return the sources, each named by `kind_of`."""
     return tuple(replace(source, name=kind_of(source.samples, rate_hz)) for source in sources)
 
 
 def kind_of(samples: Array, rate_hz: float) -> str | None:
-    """`heart`, `lung`, `noise`, or None for a sound that is too short or fits none."""
+    """Classify a source as `heart`, `lung` or `noise`; None if it is shorter than `SHORTEST_S` or fits none."""
     if len(samples) < SHORTEST_S * rate_hz:
         return None
     sound = resample(samples[: round(LONGEST_S * rate_hz)].astype(np.float32), rate_hz, ANALYSIS_RATE_HZ)

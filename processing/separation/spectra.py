@@ -3,7 +3,7 @@
 import numpy as np
 
 from processing.dsp.arrays import Array
-from processing.separation.diagnostics import RELATED_CORRELATION, centred
+from processing.separation.diagnostics import RELATED_CORRELATION, spread_excerpt
 
 OVERLAP = 4  # frames over each sample
 HIGHEST_HZ = 2000.0  # a chest passes nothing above this
@@ -15,26 +15,23 @@ FILTERED_PHASE_SHARE = 0.21
 
 
 def excerpt(mixtures: Array, rate_hz: float) -> Array:
-    """All of a short recording, or pieces spread over a long one; centred."""
+    """Return all of a short recording, or `EXCERPT_S` in pieces spread over a long one; centred."""
     length = round(EXCERPT_S * rate_hz / EXCERPT_PIECES)
-    if mixtures.shape[1] > length * EXCERPT_PIECES:
-        starts = np.linspace(0, mixtures.shape[1] - length, EXCERPT_PIECES).astype(int)
-        mixtures = np.hstack([mixtures[:, start : start + length] for start in starts])
-    return centred(mixtures)
+    return spread_excerpt(mixtures, length * EXCERPT_PIECES, EXCERPT_PIECES)
 
 
 def frame_length(frame_s: float, rate_hz: float) -> int:
-    """Samples in a frame of about `frame_s` seconds, a whole number of hops."""
+    """Return the number of samples in a frame of about `frame_s`, rounded to a whole number of hops."""
     return OVERLAP * max(2, round(frame_s * rate_hz / OVERLAP))
 
 
 def bins_in_use(frame: int, rate_hz: float) -> int:
-    """How many of a frame's frequencies lie up to `HIGHEST_HZ`."""
+    """Count the frequency bins up to `HIGHEST_HZ` in a frame of `frame` samples."""
     return min(frame // 2, round(HIGHEST_HZ * frame / rate_hz)) + 1
 
 
 def short_time(mixtures: Array, frame: int) -> Array:
-    """The short-time Fourier transform with a Hann window: (frequencies, channels, frames)."""
+    """Compute the STFT with a Hann window of `frame` samples. Returns the shape (frequencies, channels, frames)."""
     from scipy.signal import stft
 
     padded = np.pad(mixtures, ((0, 0), (0, max(0, frame - mixtures.shape[1]))))
@@ -42,12 +39,12 @@ def short_time(mixtures: Array, frame: int) -> Array:
 
 
 def covariances(observed: Array) -> Array:
-    """The cross-spectral matrix of `short_time` at each frequency."""
+    """Compute the cross-spectral matrices (frequencies, channels, channels) of the result of `short_time`."""
     return np.asarray(observed @ observed.conj().transpose(0, 2, 1) / observed.shape[2])
 
 
 def count_sources(mixtures: Array, rate_hz: float) -> int:
-    """The eigenvalues of the cross-spectral matrices that stand above the sensors' hiss."""
+    """Count the eigenvalues of the cross-spectral matrices that stand above the sensors' noise; at least 1."""
     frame_s = min(COUNTING_FRAME_S, mixtures.shape[1] / rate_hz / (2 * len(mixtures)))
     values = np.linalg.eigvalsh(_cross_spectra(mixtures, rate_hz, frame_s))
     above = np.maximum(values - OVER_HISS * np.median(values[:, 0]), 0)
@@ -55,14 +52,14 @@ def count_sources(mixtures: Array, rate_hz: float) -> int:
 
 
 def coherence(mixtures: Array, rate_hz: float) -> float:
-    """The correlation of the two most alike channels once any filter between them is allowed for, from 0 to 1."""
+    """Return the coherence, from 0 to 1, of the two most alike channels: their correlation allowing for a filter."""
     matrices = np.abs(_cross_spectra(mixtures, rate_hz, PHASE_FRAME_S))
     amplitudes = np.sqrt(np.einsum("fii->fi", matrices))
     return float(np.triu(matrices.sum(axis=0) / (amplitudes.T @ amplitudes + 1e-300), 1).max())
 
 
 def is_filtered(mixtures: Array, rate_hz: float) -> bool:
-    """Whether the paths delay or filter the sources. Paths that only scale them leave the cross-spectra real."""
+    """Return whether the paths delay or filter the sources. Paths that only scale leave the cross-spectra real."""
     sample = excerpt(mixtures, rate_hz)
     return _phase_share(sample, rate_hz) > FILTERED_PHASE_SHARE and coherence(sample, rate_hz) > RELATED_CORRELATION
 

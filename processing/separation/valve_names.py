@@ -21,7 +21,10 @@ PARTS = {"S1": (("M1", "MV"), ("T1", "TV")), "S2": (("A2", "AV"), ("P2", "PV"))}
 
 
 def named(sources: Sequence[Source], sites: Sequence[str | None], rate_hz: float) -> tuple[Source, ...]:
-    """The named ones first, in the order of a heartbeat."""
+    """Name the sources as valve sounds, given the site of each channel. Without all four `SITES`, none is named.
+
+    Returns the named ones first, in the order of a heartbeat.
+    """
     names = _names(sources, sites, rate_hz) if set(SITES) <= set(sites) else {}
     renamed = [replace(source, name=names.get(index)) for index, source in enumerate(sources)]
     return tuple(sorted(renamed, key=lambda source: ORDER.index(source.name) if source.name else len(ORDER)))

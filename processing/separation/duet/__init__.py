@@ -9,7 +9,7 @@ from processing.errors import InputError
 from processing.progress import Progress, no_progress, part
 from processing.separation import diagnostics, ica
 from processing.separation.duet import clusters, masks
-from processing.separation.duet.bands import HIGHEST_HZ, SubBand, crisp, make_bands, top_frequency_hz
+from processing.separation.duet.bands import HIGHEST_HZ, SubBand, make_bands, spectrally_whitened, top_frequency_hz
 from processing.separation.duet.masks import Mixing, Points, SoftMask
 from processing.separation.result import Concern, Histogram, Source
 
@@ -27,17 +27,19 @@ BURSTING_KURTOSIS = 1.0
 CLEAR_SHARE, FAILING_SHARE = 0.5, 0.2
 PEAK_REACH = np.radians(5)
 WORST_CONDITION = 1e3
-FARTHEST_POLISH = np.radians(15)
+FARTHEST_REFINEMENT = np.radians(15)
 SAME_DIRECTION = np.radians(1.5)
 
 
 class Unmixed(NamedTuple):
+    """DUET's sources and concerns, with the ratios between channels that they were found from."""
+
     sources: tuple[Source, ...]
     concerns: list[Concern]
     ratios: clusters.Ratios
 
     def histograms(self, sources: tuple[Source, ...]) -> tuple[Histogram, ...]:
-        """With the clusters in the order of `sources`."""
+        """Return the level-ratio histogram of each pair of channels, with the clusters in the order of `sources`."""
         return clusters.histograms(self.ratios, np.array([each.gains / np.linalg.norm(each.gains) for each in sources]))
 
 
@@ -50,22 +52,29 @@ def unmix(
     mask: str = "soft",
     progress: Progress = no_progress,
 ) -> Unmixed:
-    """By default the peaks of the histogram give the number of sources, which may exceed that of the channels."""
+    """Separate `mixtures`, of shape (channels, samples), by clustering the channels' ratios and masking.
+
+    By default the peaks of the histogram give the number of sources, `wanted`, which may exceed that of the channels.
+    `domain` is `time` or `wavelet`, and `mask` is `soft` or `hard`. Raises `InputError` for too many channels or
+    sources, and for channels that are copies of one or never sound together.
+    """
     if len(mixtures) > MOST_CHANNELS:
         raise InputError(f"DUET takes at most {MOST_CHANNELS} channels, and there are {len(mixtures)}")
     if wanted and wanted > clusters.MOST_SOURCES:
         raise InputError(f"DUET finds at most {clusters.MOST_SOURCES} sources")
     offsets = np.median(mixtures, axis=1, keepdims=True)
-    sample = _liveliest(mixtures, rate_hz).astype(np.float64) - offsets
+    sample = _fitting_piece(mixtures, rate_hz).astype(np.float64) - offsets
     diagnostics.rank(sample)
     top_hz = top_frequency_hz(sample, rate_hz)
-    _, bands, _ = _transform(crisp(sample, rate_hz), rate_hz, min(top_hz, max(HIGHEST_FIT_HZ, top_hz / 2)), domain)
+    _, bands, _ = _transform(
+        spectrally_whitened(sample, rate_hz), rate_hz, min(top_hz, max(HIGHEST_FIT_HZ, top_hz / 2)), domain
+    )
     ratios = clusters.ratios_of(bands)
-    bands = [each.deafened(FIT_NOISE_SHARE) for each in bands]
+    bands = [each.with_noise_floor(FIT_NOISE_SHARE) for each in bands]
     peaks = clusters.find_peaks(ratios)
     present = max(len(peaks), _dimensions(sample, rate_hz))
-    centres = clusters.with_hidden(ratios, clusters.kmeans(ratios, peaks[:wanted]), wanted or present)
-    mixing = _sharpened(bands, Mixing(centres.T, np.zeros(centres.T.shape)), part(progress, 0.1, 0.7))
+    centres = clusters.with_overlapped_sources(ratios, clusters.kmeans(ratios, peaks[:wanted]), wanted or present)
+    mixing = _refined(bands, Mixing(centres.T, np.zeros(centres.T.shape)), part(progress, 0.1, 0.7))
     if len(centres) == len(sample):
         mixing = _exact(sample, rate_hz, mixing)
 
@@ -82,7 +91,7 @@ def unmix(
     return Unmixed(diagnostics.strongest_first(sources), _concerns(ratios, mixing.gains.T, present), ratios)
 
 
-def _liveliest(mixtures: Array, rate_hz: float) -> Array:
+def _fitting_piece(mixtures: Array, rate_hz: float) -> Array:
     """The piece that the mixing is fitted on: of middling loudness, so neither silence nor handling."""
     pieces = np.array_split(mixtures, max(1, round(mixtures.shape[1] / (FIT_S * rate_hz))), axis=1)
     sounding = sorted((piece for piece in pieces if np.ptp(piece, axis=1).all()), key=lambda piece: float(piece.std()))
@@ -123,18 +132,18 @@ def _transform(piece: Array, rate_hz: float, top_hz: float, domain: str) -> tupl
     return bands, points, length
 
 
-def _sharpened(bands: list[Points], mixing: Mixing, progress: Progress) -> Mixing:
+def _refined(bands: list[Points], mixing: Mixing, progress: Progress) -> Mixing:
     soft = [SoftMask(points, mixing) for points in bands]
     if not any(len(each.active) for each in soft):
         return mixing
     for step, slack in enumerate(np.geomspace(masks.FIRST_SLACK, masks.LAST_SLACK, masks.FIT_ROUNDS)):
         progress(step / masks.FIT_ROUNDS)
-        mixing = masks.sharpened(mixing, slack, soft)
+        mixing = masks.refine_mixing(mixing, slack, soft)
     return mixing
 
 
 def _exact(sample: Array, rate_hz: float, mixing: Mixing) -> Mixing:
-    """With a channel for each source and next to no noise, the mixing can be undone, and its gains polished as ICA's.
+    """With a channel for each source and next to no noise, the mixing can be undone, and its gains refined as ICA's.
 
     That finds a source's direction even if it never sounds alone.
     """
@@ -146,12 +155,12 @@ def _exact(sample: Array, rate_hz: float, mixing: Mixing) -> Mixing:
     waves = np.fft.irfft(np.linalg.solve(mixing.at(frequency_hz[kept]), spectra.T[kept, :, None])[..., 0].T)
     colouring = np.linalg.cholesky(np.cov(waves))
     start = colouring / np.linalg.norm(colouring, axis=1, keepdims=True)
-    change = colouring @ np.linalg.inv(ica.polished(start, np.linalg.solve(colouring, waves), no_progress))
+    change = colouring @ np.linalg.inv(ica.refine_unmixing(start, np.linalg.solve(colouring, waves), no_progress))
     gains, lateness_s = mixing.gains @ change, (mixing.gains * mixing.delays_s) @ change
     delays_s = lateness_s * gains / (np.square(gains) + 1e-4 * np.square(gains).sum(axis=0))
     gains /= np.linalg.norm(gains, axis=0)
     moved = np.diag(clusters.angles(gains.T, mixing.gains.T))
-    return Mixing(gains, delays_s) if moved.max() < FARTHEST_POLISH else mixing
+    return Mixing(gains, delays_s) if moved.max() < FARTHEST_REFINEMENT else mixing
 
 
 def _masked(piece: Array, rate_hz: float, top_hz: float, domain: str, mask: str, mixing: Mixing) -> Array:

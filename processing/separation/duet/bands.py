@@ -15,6 +15,8 @@ FAINTEST_SHARE = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class SubBand:
+    """One frequency band of an invertible analytic transform. Its points are its complex samples."""
+
     window: Array
     """Over the bins from 0 Hz up. The squares of all bands' windows add up to 1, so the transform can be undone."""
     size: int
@@ -22,27 +24,31 @@ class SubBand:
     """Of its points."""
 
     def points(self, spectra: Array) -> Array:
-        """From spectra of shape (channels, bins) to (points, channels). A point's power is its share of the energy."""
+        """Transform spectra (channels, bins) to points (points, channels).
+
+        A point's power is its share of the energy.
+        """
         return np.asarray(np.fft.ifft(spectra[:, : len(self.window)] * self.window, self.size, norm="ortho").T)
 
     def add_to(self, spectra: Array, points: Array) -> None:
+        """Transform `points` back, and add them to `spectra` in place."""
         spectra[:, : len(self.window)] += np.fft.fft(points.T, norm="ortho")[:, : len(self.window)] * self.window
 
 
 def top_frequency_hz(mixtures: Array, rate_hz: float) -> float:
-    """Above this there is only hiss."""
+    """Estimate the frequency above which the mixtures hold only noise; at most `HIGHEST_HZ`."""
     from scipy.signal import welch
 
     frequency_hz, power = welch(mixtures, rate_hz, nperseg=min(mixtures.shape[1], max(32, round(rate_hz / 20))))
     power = power.sum(axis=0)
     hiss = np.percentile(power[frequency_hz <= 0.45 * rate_hz], 10)
-    telling = frequency_hz[power > max(1.3 * hiss, 1e-5 * power.max())]
-    top_hz = 1.2 * telling.max() if len(telling) and power.max() > 10 * hiss else rate_hz / 2
+    above_noise_hz = frequency_hz[power > max(1.3 * hiss, 1e-5 * power.max())]
+    top_hz = 1.2 * above_noise_hz.max() if len(above_noise_hz) and power.max() > 10 * hiss else rate_hz / 2
     return float(min(max(top_hz, 4 * LOWEST_CENTRE_HZ), HIGHEST_HZ, rate_hz / 2))
 
 
-def crisp(mixtures: Array, rate_hz: float) -> Array:
-    """With the spectrum levelled as far as the noise allows. That shortens the sounds and keeps their ratios."""
+def spectrally_whitened(mixtures: Array, rate_hz: float) -> Array:
+    """Flatten the mixtures' spectrum as far as the noise allows. That shortens the sounds and keeps their ratios."""
     from scipy.fft import next_fast_len
     from scipy.signal import welch
 

@@ -26,6 +26,8 @@ HISTOGRAM_REACH_DB = 40.0
 
 
 class Ratios(NamedTuple):
+    """The ratios between channels at each point, as a direction, with the point's power."""
+
     directions: Array
     """Shape (points, channels)."""
     power: Array
@@ -34,17 +36,20 @@ class Ratios(NamedTuple):
 
     @property
     def width(self) -> float:
-        """Of a peak, in radians."""
+        """The width of a peak, in radians."""
         return float(max(NARROWEST_PEAK, 0.6 * np.percentile(self.scatter, 25)))
 
     @property
     def weights(self) -> Array:
-        """The root of the power lets a soft P2 stand beside a loud A2. Overlaps make false peaks, and count little."""
+        """Each point's weight in the clustering.
+
+        The root of the power lets a soft P2 stand beside a loud A2. Overlaps make false peaks, and count little.
+        """
         return np.asarray(np.sqrt(self.power) / (1 + np.square(self.scatter / self.width)))
 
 
 def ratios_of(bands: list[Points]) -> Ratios:
-    """Of the points that stand out of the noise."""
+    """Compute the ratios at up to `MOST_POINTS` of the points that stand out of the noise."""
     from scipy.ndimage import uniform_filter1d
 
     moments = []
@@ -63,12 +68,15 @@ def ratios_of(bands: list[Points]) -> Ratios:
 
 
 def angles(first: Array, second: Array) -> Array:
-    """Between each of the first directions and each of the second. A direction and its opposite are the same."""
+    """Return the matrix of angles, in radians, between two sets of directions. Opposite directions are the same.
+
+    The chord stands in for the angle, which it matches for near directions.
+    """
     return np.asarray(np.sqrt(np.maximum(2 - 2 * np.abs(first @ second.T), 0)))
 
 
 def find_peaks(ratios: Ratios) -> Array:
-    """Their directions, the highest first."""
+    """Find the peaks in the density of the directions. Returns the shape (peaks, channels), the highest first."""
     directions, weights, width = ratios.directions, ratios.weights, ratios.width
 
     def height(places: Array) -> Array:
@@ -104,7 +112,7 @@ def _blend(summit: Array, peaks: list[Array], ratios: Ratios) -> bool:
 
 
 def kmeans(ratios: Ratios, centres: Array) -> Array:
-    """Weighted k-means on directions. Points far from their centre count less, so that it stays on its peak."""
+    """Refine `centres` by weighted k-means on directions. Far points count less, so a centre stays on its peak."""
     directions = ratios.directions
     for _ in range(KMEANS_STEPS):
         away = angles(directions, centres)
@@ -115,8 +123,11 @@ def kmeans(ratios: Ratios, centres: Array) -> Array:
     return centres
 
 
-def with_hidden(ratios: Ratios, centres: Array, count: int) -> Array:
-    """A source that never sounds alone makes no peak. It is where the ratios stray furthest from the known ones."""
+def with_overlapped_sources(ratios: Ratios, centres: Array, count: int) -> Array:
+    """Extend `centres` to `count`, for sources that never sound alone and so make no peak.
+
+    Each is put where the ratios stray furthest from the known centres.
+    """
     directions = ratios.directions
     while len(centres) < count:
         if len(centres) < directions.shape[1]:
@@ -132,7 +143,7 @@ def with_hidden(ratios: Ratios, centres: Array, count: int) -> Array:
 
 
 def histograms(ratios: Ratios, centres: Array) -> tuple[Histogram, ...]:
-    """One for each pair of channels, with the power in each bin shared out among the clusters."""
+    """Return a level-ratio histogram for each pair of channels, with each bin's power shared among the clusters."""
     nearest = angles(ratios.directions, centres).argmin(axis=1)
     levels_db, centres_db = (20 * np.log10(np.abs(each) + 1e-9) for each in (ratios.directions, centres))
     shares = ratios.power / ratios.power.sum()

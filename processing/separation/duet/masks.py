@@ -24,12 +24,17 @@ FIT_ROUNDS = 14
 
 
 class Mixing(NamedTuple):
+    """The gain and delay of each source at each channel."""
+
     gains: Array
     delays_s: Array
     """Both of shape (channels, sources)."""
 
     def at(self, frequency_hz: Array) -> Array:
-        """Shape (points, channels, sources). A delay of less than a sample is a small turn of the phase."""
+        """Return the complex mixing matrix at each point's frequency, of shape (points, channels, sources).
+
+        A delay of less than a sample is a small turn of the phase.
+        """
         return np.asarray(self.gains * np.exp(-2j * np.pi * frequency_hz[:, None, None] * self.delays_s))
 
 
@@ -40,13 +45,16 @@ class Points:
     values: Array
     rate_hz: float
     frequency_hz: Array
-    """What sounds at each point."""
+    """The instantaneous frequency at each point."""
     noise: Array
     """The power of each channel's own noise."""
 
     @classmethod
     def of(cls, values: Array, slopes: Array, rate_hz: float, inside: slice) -> "Points":
-        """`slopes` are the points of the spectra times their frequency. Only `inside` is recording and not padding."""
+        """Estimate the instantaneous frequency and the noise of `values`, of shape (points, channels).
+
+        `slopes` are the points of the spectra times their frequency. Only `inside` is recording and not padding.
+        """
         power = np.square(np.abs(values)).sum(axis=1)
         floor = 1e-9 * power.max() + 1e-30
         turning = smooth((slopes * values.conj()).real.sum(axis=1), SMOOTH_S, rate_hz)
@@ -57,8 +65,8 @@ class Points:
         # What the other channels cannot predict of a channel is its own.
         return cls(values, rate_hz, frequency_hz, 1 / np.diag(np.linalg.inv(moments)).real)
 
-    def deafened(self, share: float) -> "Points":
-        """With noise of at least this share of each channel's power."""
+    def with_noise_floor(self, share: float) -> "Points":
+        """Return a copy whose noise is at least `share` of each channel's power."""
         return replace(self, noise=np.maximum(self.noise, share * np.square(np.abs(self.values)).mean(axis=0)))
 
 
@@ -69,7 +77,7 @@ def smooth(values: Array, span_s: float, rate_hz: float) -> Array:
 
 
 def hard_mask(points: Points, mixing: Mixing) -> Array:
-    """Shape (points, sources)."""
+    """Give each point to its strongest source. Returns the sources' points, of shape (points, sources)."""
     along = np.einsum("pck,pc->pk", mixing.at(points.frequency_hz).conj(), points.values)
     strength = smooth(np.square(np.abs(along)), SMOOTH_S / 2, points.rate_hz)
     return np.asarray(along * (strength == strength.max(axis=1, keepdims=True)))
@@ -87,21 +95,24 @@ class SoftMask:
         self.powers = (nearest + 0.1 * self.level[:, None])[self.active]
 
     def noise(self, slack: float) -> Array:
+        """Return the noise power at each active point and channel, with `slack` times the point's power added."""
         return np.asarray(self.points.noise + slack * self.level[self.active, None])
 
     def improve(self, mixing: Mixing, slack: float, steps: int) -> Array:
-        """The sources' points, after `steps` of MacKay's fixed-point update of their powers."""
+        """Run `steps` of MacKay's fixed-point update of the powers. Returns the shape (points, sources)."""
         points, active = self.points, self.active
         steering, noise = mixing.at(points.frequency_hz[active]), self.noise(slack)
-        heard, expected = np.zeros((2, len(points.values), self.powers.shape[1]))
-        sources = np.zeros(heard.shape, dtype=complex)
+        observed, expected = np.zeros((2, len(points.values), self.powers.shape[1]))
+        sources = np.zeros(observed.shape, dtype=complex)
         for _ in range(steps):
             filters = np.linalg.solve(_covariance(steering, self.powers, noise), steering).conj()
             sources[active] = self.powers * np.einsum("pck,pc->pk", filters, points.values[active])
-            heard[active] = np.square(np.abs(sources[active]))
+            observed[active] = np.square(np.abs(sources[active]))
             expected[active] = self.powers * np.einsum("pck,pck->pk", filters, steering).real
-            heard_near, expected_near = (smooth(each, SMOOTH_S, points.rate_hz)[active] for each in (heard, expected))
-            self.powers = heard_near / (expected_near + 1e-12) + 1e-7 * self.level[active, None]
+            observed_near, expected_near = (
+                smooth(each, SMOOTH_S, points.rate_hz)[active] for each in (observed, expected)
+            )
+            self.powers = observed_near / (expected_near + 1e-12) + 1e-7 * self.level[active, None]
         return sources
 
 
@@ -111,8 +122,8 @@ def _covariance(steering: Array, powers: Array, noise: Array) -> Array:
     return covariance
 
 
-def sharpened(mixing: Mixing, slack: float, masks: list[SoftMask]) -> Mixing:
-    """One round: the powers for this mixing, then each source's gains and delays against all the others."""
+def refine_mixing(mixing: Mixing, slack: float, masks: list[SoftMask]) -> Mixing:
+    """Refine a mixing by one round: the masks' powers, then each source's gains and delays against the others."""
     for mask in masks:
         mask.improve(mixing, slack, 2)
     values = np.concatenate([mask.points.values[mask.active] for mask in masks])
@@ -129,11 +140,11 @@ def sharpened(mixing: Mixing, slack: float, masks: list[SoftMask]) -> Mixing:
         steering, seen = Mixing(gains, delays_s).at(pitch_hz) * back[..., None], values[best] * back
         precision = np.linalg.inv(_covariance(steering, others, noise[best]))
         leaning = np.einsum("pij,pj->pi", precision, seen)
-        doubt = 1 / (1 / powers[best, source] + (precision @ gains[:, source] @ gains[:, source]).real)
-        wave = doubt * (leaning @ gains[:, source])
+        variance = 1 / (1 / powers[best, source] + (precision @ gains[:, source] @ gains[:, source]).real)
+        wave = variance * (leaning @ gains[:, source])
         # The steering is gain + i * frequency * turn, which is linear in the two unknowns.
         basis = np.stack([np.ones(len(best)), 1j * pitch_hz / 1000], axis=1)
-        weights = basis.conj()[:, :, None] * basis[:, None] * (np.square(np.abs(wave)) + doubt)[:, None, None]
+        weights = basis.conj()[:, :, None] * basis[:, None] * (np.square(np.abs(wave)) + variance)[:, None, None]
         normal = np.tensordot(weights, precision, (0, 0)).real.transpose(0, 2, 1, 3).reshape(2 * channels, -1)
         target = ((basis * wave[:, None]).conj().T @ leaning).real.ravel()
         gain, turn = np.linalg.lstsq(normal, target)[0].reshape(2, -1)

@@ -40,7 +40,12 @@ def separate_stretches(
     s2s: bool = False,
     progress: Progress = no_progress,
 ) -> Separation:
-    """Align one span of each trace, and unmix them. With `s2s` each span holds one S2, and A2 and P2 are sought."""
+    """Align one span of each trace, and unmix them into `sources` sources; by default as many as are found.
+
+    The traces share a sample rate, and `names` has one for each. With `s2s` each span holds one S2, and A2 and P2 are
+    sought. Raises `InputError` for fewer spans than two or than `sources`, and for spans that are too short, silent or
+    identical.
+    """
     rate_hz = traces[0].rate_hz
     stretches = _stretches(traces, spans, names)
     single = all(_is_one_sound(each, rate_hz) for each in stretches)
@@ -78,7 +83,10 @@ def separate_stretches(
 
 
 def s2_spans(trace: Trace, segmentation: Segmentation, within: Span, count: int = 1) -> list[Span]:
-    """Windows on `count` S2s in a row, of the most usual loudness, so that a knock is not taken."""
+    """Return windows on up to `count` consecutive S2s `within` a span. Raises `InputError` if it holds none.
+
+    They are those of the most usual loudness, so that a knock is not taken.
+    """
     spans = [
         (sound.centre_s - S2_REACH_S, sound.centre_s + S2_REACH_S)
         for sound in segmentation.sounds

@@ -7,7 +7,7 @@ import numpy as np
 from processing.dsp.arrays import Array
 
 LEAST_OVERLAP = 0.5
-# A sensor hears a source upside down less often than a half-period's shift makes it seem so.
+# A sensor receives a source inverted less often than a half-period's shift makes it seem so.
 INVERTED_WEIGHT = 0.85
 # Among lags that match equally well, as whole periods do, the one that keeps the most wins.
 OVERLAP_WEIGHT = 0.02
@@ -15,7 +15,7 @@ SHORTEST_PERIOD_S = 0.25
 
 
 def align(stretches: Sequence[Array]) -> tuple[list[int], int]:
-    """Where the part that all share begins in each stretch, and its length, in samples."""
+    """Align stretches. Returns where their common part begins in each, and its length, in samples."""
     starts, length = [0], len(stretches[0])
     for stretch in stretches[1:]:
         shared = [each[start : start + length] for each, start in zip(stretches, starts, strict=False)]
@@ -29,7 +29,7 @@ def align(stretches: Sequence[Array]) -> tuple[list[int], int]:
 
 
 def periodicity(stretch: Array, rate_hz: float) -> float:
-    """How well a stretch matches itself some time later: 1 if it is periodic."""
+    """Return a stretch's highest normalised autocorrelation at a plausible period: 1 if it is periodic."""
     lags, _ = _lags(len(stretch), len(stretch), LEAST_OVERLAP)
     lags = lags[lags > min(SHORTEST_PERIOD_S * rate_hz, len(stretch) / 8)]
     return float(np.abs(_correlation(stretch, stretch, lags)).max())

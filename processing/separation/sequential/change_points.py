@@ -23,7 +23,10 @@ GUARD_SHARE = 0.03  # of a span, left out beside a change, whose time is rough
 
 
 def between_changes(trace: Trace, counts: list[int]) -> list[Span]:
-    """The most spans, of these counts, that the sound plainly falls into. A single count is taken as given."""
+    """Divide a trace into spans, in seconds, at the changes in its spectrum. Returns none if no division is clear.
+
+    Their number is the highest of `counts` that the sound clearly supports. A single count is taken as given.
+    """
     if not np.ptp(trace.samples) or trace.duration_s < SHORTEST_POSITION_S * min(counts):
         return []
     step = round(RATE_HZ * max(SHORTEST_STEP_S, trace.duration_s / MOST_STEPS))

@@ -23,6 +23,8 @@ EXACT_MISFIT, HOPELESS_MISFIT = 1e-6, 0.03
 
 
 class TwoWaves(NamedTuple):
+    """A fit of two waves to a set of S2s."""
+
     waves: Array
     """Shape (2, samples), each timed as in the S2 where it is loudest."""
     gains: Array
@@ -38,7 +40,7 @@ def fit_two_waves(mixtures: Array, rate_hz: float) -> TwoWaves:
     scales = mixtures.std(axis=1, keepdims=True)
     spectra = np.fft.rfft(mixtures / scales).T
     turn = 2 * np.pi * np.fft.rfftfreq(length, 1000 / rate_hz)  # radians a millisecond
-    bins = _telling_bins(np.square(np.abs(spectra)).sum(axis=1))
+    bins = _informative_bins(np.square(np.abs(spectra)).sum(axis=1))
     best: Array = np.empty(0)
     misfit = np.inf
     for seed in range(MOST_SEARCHES):
@@ -64,16 +66,16 @@ def _search(spectra: Array, turn: Array, rng: np.random.Generator) -> Array:
     # The last axis holds a gain and a delay.
     guesses = np.stack([rng.uniform(0.5, 1, shape), rng.normal(0, (FIRST_SHIFT_MS, SECOND_SHIFT_MS), shape)], axis=-1)
     for _ in range(ROUNDS):
-        # One S2 that is a period off cannot slide into place, so the best guesses are tried with one S2 thrown anew.
+        # One S2 that is a period off cannot slide into place, so the best guesses are tried with one S2 drawn anew.
         kept = _descend(guesses, spectra, turn, STEPS)[: STARTS // 4]
         guesses = np.tile(kept, (4, 1, 1, 1))
-        thrown = np.arange(len(kept), STARTS), rng.integers(count, size=STARTS - len(kept))
-        guesses[*thrown, :, 0] = np.median(guesses[thrown[0], ..., 0], axis=1)
-        guesses[*thrown, :, 1] += rng.normal(0, (FIRST_SHIFT_MS, SECOND_SHIFT_MS), (len(thrown[0]), 2))
+        redrawn = np.arange(len(kept), STARTS), rng.integers(count, size=STARTS - len(kept))
+        guesses[*redrawn, :, 0] = np.median(guesses[redrawn[0], ..., 0], axis=1)
+        guesses[*redrawn, :, 1] += rng.normal(0, (FIRST_SHIFT_MS, SECOND_SHIFT_MS), (len(redrawn[0]), 2))
     return np.asarray(_descend(guesses[:FINALISTS], spectra, turn, FINAL_STEPS)[0])
 
 
-def _telling_bins(power: Array) -> Array:
+def _informative_bins(power: Array) -> Array:
     """Spread over the frequencies in step with their amplitude, leaving out those that hold only noise."""
     height = np.cumsum(np.sqrt(np.where(power > 1e-3 * power.max(), power, 0)))
     return np.unique(np.searchsorted(height, (np.arange(MOST_BINS) + 0.5) / MOST_BINS * height[-1]))

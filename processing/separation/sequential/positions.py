@@ -1,6 +1,6 @@
 """Finding where a moving sensor lay still (Hedayioglu 2014, equation 3.9).
 
-While it is moved, a sensor hears nothing or is rubbed. The pauses of the heart are quiet too, so the moves are the
+While it is moved, a sensor picks up nothing or is rubbed. The pauses of the heart are quiet too, so the moves are the
 few breaks that outlast all others, that leave stretches of about equal length, and that no pause could be taken for.
 """
 
@@ -35,7 +35,11 @@ SAME_MOVE_S = 0.8
 
 
 def find_stretches(trace: Trace, *, least: int = 2, exactly: int | None = None) -> list[Span]:
-    """The span at each position, in time order: `exactly` so many, or at `least` so many. Empty if it never moved."""
+    """Find the span, in seconds, at each position of a moved sensor: `exactly` so many, or at `least` so many.
+
+    Returns them in time order, or none if no move is found. Given `exactly`, or `least` above 2, the last resort is an
+    even division.
+    """
     counts = [exactly] if exactly else list(range(max(least, 2), MOST_POSITIONS + 1))
     frame = max(2, round(FRAME_S * trace.rate_hz))
     frame_s = frame / trace.rate_hz
