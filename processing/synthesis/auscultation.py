@@ -35,7 +35,7 @@ ALL_TRACKS = frozenset({track for group in GROUPS.values() for track in group} |
 
 
 def tracks_of(patient: VirtualPatient) -> tuple[str, ...]:
-    """The components that this patient's sound is the sum of."""
+    """Return the names of the tracks that add up to this patient's sound."""
     findings = [murmur.track for murmur in patient.murmurs] + [KINDS[sound.kind].track for sound in patient.sounds]
     noises = [track for track in GROUPS["noise"] if patient.vibration or track != vibration.TRACK]
     return tuple(dict.fromkeys([*GROUPS["S1"], *GROUPS["S2"], *findings, *noises]))
@@ -43,6 +43,8 @@ def tracks_of(patient: VirtualPatient) -> tuple[str, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Auscultation:
+    """A synthetic recording, with its ground truth and the patient, setup and seed that it was made from."""
+
     recording: Recording
     segmentation: Segmentation
     labels: tuple[Label, ...]
@@ -50,17 +52,20 @@ class Auscultation:
     beats: tuple[Beat, ...]
     """Those whose S1 and S2 both lie within the recording."""
     patient: VirtualPatient
-    examination: ListeningSetup
+    setup: ListeningSetup
     seed: int
     scale: float = 1.0
     """Less than 1 where the sound would otherwise have clipped."""
 
     def track(self, *names: str) -> Samples:
-        """Some of `tracks_of` the patient alone, or of `GROUPS`. All the tracks add up to the sound."""
+        """Synthesise the sum of the named tracks alone. All the tracks add up to the recording.
+
+        A name is one of `tracks_of` the patient, or a key of `GROUPS`. Raises `InputError` for an unknown one.
+        """
         wanted = {track for name in names for track in GROUPS.get(name, (name,))}
         if unknown := wanted - ALL_TRACKS:
             raise InputError(f"there is no track named {min(unknown)}")
-        alone = replace(self.examination, muted=self.examination.muted | (ALL_TRACKS - wanted))
+        alone = replace(self.setup, muted=self.setup.muted | (ALL_TRACKS - wanted))
         samples = HeartStream(self.patient, alone, seed=self.seed).read(self.recording.channels.shape[1]).samples
         return samples * np.float32(self.scale)
 
@@ -79,7 +84,7 @@ def synthesize(
     """Generate a recording of a virtual patient, with its true labels.
 
     Args:
-        preset: The name of a shipped preset, a preset, or a patient. A preset is heard at the site of its lesson.
+        preset: The name of a shipped preset, a preset, or a patient. A preset is recorded at the site of its lesson.
         seed: For all that is random. One seed gives the same beats at every site.
         duration_s: The length in seconds.
         heart_rate_bpm: In place of the patient's own.
@@ -107,9 +112,9 @@ def synthesize(
     if model is not None:
         patient = replace(patient, model=shipped_model(model) if isinstance(model, str) else model)
     check_range("the heart rate", patient.heart_rate_bpm, RATE_RANGE_BPM)
-    examination = ListeningSetup(**how)
+    setup = ListeningSetup(**how)
 
-    block = HeartStream(patient, examination, seed=seed, with_ecg=ecg).read(samples_in(duration_s))
+    block = HeartStream(patient, setup, seed=seed, with_ecg=ecg).read(samples_in(duration_s))
     samples, duration_s = block.samples, len(block.samples) / RATE_HZ
     scale = HIGHEST_PEAK / max(HIGHEST_PEAK, float(samples.max()), -float(samples.min()))
     samples *= np.float32(scale)
@@ -119,7 +124,7 @@ def synthesize(
     beats = tuple(beat for beat in block.beats if beat.start_s >= 0 and beat.s2.end_s <= duration_s)
     labels = _within(block.labels, duration_s, (sounds[0].start_s, sounds[-1].end_s) if sounds else (0, 0))
     segmentation = Segmentation(sounds, duration_s, ORIGIN.name, ORIGIN.version, {"seed": seed})
-    return Auscultation(recording, segmentation, labels, beats, patient, examination, seed, scale)
+    return Auscultation(recording, segmentation, labels, beats, patient, setup, seed, scale)
 
 
 def _within(labels: list[Label], duration_s: float, whole_s: tuple[float, float]) -> tuple[Label, ...]:

@@ -24,9 +24,12 @@ def check_target(path: Path) -> None:
 
 
 def save_auscultation(path: Path, auscultation: Auscultation) -> None:
-    """FILE.wav, the cycle in FILE.tsv, every label in FILE.txt, and any ECG as the WFDB files FILE.hea and FILE.dat."""
+    """Write FILE.wav, S1 and S2 in FILE.tsv, all labels in FILE.txt, and any ECG as WFDB's FILE.hea and FILE.dat.
+
+    Raises `InputError` unless `path` ends in .wav and, with an ECG, has a name that WFDB allows.
+    """
     check_target(path)
-    recording, how = auscultation.recording, auscultation.examination
+    recording, how = auscultation.recording, auscultation.setup
     if recording.ecg and not (path.stem.isascii() and path.stem.replace("-", "_").replace("_", "").isalnum()):
         raise InputError("with an ECG, the name may hold only letters, digits, - and _")
     mark = f"{SYNTHETIC_MARK} heart sound, not a patient's. Precordium {__version__}"

@@ -13,7 +13,11 @@ Rule = Callable[[Any], Any]
 def checked(
     table: Any, rules: Mapping[str, Rule], *, required: Collection[str] = (), where: str = ""
 ) -> dict[str, Any]:
-    """The table's values, each through its rule. `where` names the table, as in `murmur 2, `."""
+    """Pass each value of a TOML table through the rule for its key, and return the results.
+
+    Raises `InputError` for an unknown key, a bad value or a missing `required` key. The message starts with `where`,
+    which names the table, as in `murmur 2, `.
+    """
     if not isinstance(table, dict):
         raise InputError(f"{where}this must be a section of fields")
     values = {}
@@ -56,7 +60,7 @@ def whole(lowest: int, highest: int) -> Rule:
 
 
 def one_of(choices: Collection[str]) -> Rule:
-    """Case, and spaces for hyphens, are forgiven."""
+    """Return a rule that accepts one of `choices`, in any case, and with spaces for its hyphens."""
 
     def rule(value: Any) -> str:
         spelling = "-".join(value.casefold().split()) if isinstance(value, str) else None

@@ -21,7 +21,7 @@ LONG_PR_MS = 200
 SLOW_BPM, FAST_BPM, RACING_BPM = 60, 100, 120
 CHILD_PITCH = 1.08
 
-# From the most telling kind of finding to the least.
+# From the most specific kind of finding to the least.
 TIERS = (
     CAUSES,
     (*KINDS, "aortic-ejection-click", "summation-gallop"),
@@ -49,20 +49,20 @@ HARMLESS = frozenset({"innocent", "venous-hum", "sinus-bradycardia", "child", "a
 
 @lru_cache(maxsize=512)
 def findings_of(patient: VirtualPatient) -> frozenset[str]:
-    """Every one of `FINDINGS` that is true of the patient: lesions, extra sounds, rhythm, and signs in S1 and S2."""
+    """Return all `FINDINGS` that are true of the patient: lesions, extra sounds, rhythm, and signs in S1 and S2."""
     found = _signs(patient)
     return frozenset(found.union(*(IMPLIED.get(finding, ()) for finding in found)))
 
 
 @lru_cache(maxsize=512)
 def main_findings(patient: VirtualPatient) -> frozenset[str]:
-    """The findings that a name for this patient would state: those of the first of `TIERS` that has any."""
+    """Return the findings that a diagnosis of this patient would state: those of the first of `TIERS` with any."""
     found = _signs(patient)
     return next(frozenset(tier) & found for tier in TIERS if not found.isdisjoint(tier))
 
 
 def p2_level(patient: VirtualPatient) -> float:
-    """The loudness of P2, where a healthy A2 is 1."""
+    """Return the amplitude of the patient's P2, where a healthy A2 is 1."""
     if patient.p2_loudness is not None:
         return patient.p2_loudness
     return median(b.p2_amplitude / b.a2_amplitude for b in patient.model.beats) if patient.model else NORMAL_P2

@@ -39,6 +39,8 @@ FINDING_DEPTH_CM = 4.0
 
 @dataclass(frozen=True, eq=False)
 class FourChannels:
+    """A synthetic recording at the four sites, with its true sources, their places and their mixing."""
+
     recording: Recording
     segmentation: Segmentation
     names: tuple[str, ...]
@@ -58,16 +60,20 @@ def four_channels(
     rate_hz: float = RATE_HZ,
     snr_db: float | None = None,
 ) -> FourChannels:
-    """Murmurs and extra sounds lie under the preset's site. `snr_db` adds hiss of its own to each sensor."""
+    """Synthesise a shipped preset at the four sites at once. Murmurs and extra sounds lie under its own site.
+
+    `snr_db` adds independent white noise to each sensor. Raises `InputError` for an unknown preset, or a value out of
+    its range.
+    """
     from scipy.fft import next_fast_len
 
     check_range("the duration", duration_s, DURATION_RANGE_S)
     check_range("the sample rate", rate_hz, RATE_RANGE_HZ)
     chosen = shipped_preset(preset)
-    heard_at = {site: synthesize(chosen, seed=seed, duration_s=duration_s, site=site) for site in {*SITES, chosen.site}}
+    at_site = {site: synthesize(chosen, seed=seed, duration_s=duration_s, site=site) for site in {*SITES, chosen.site}}
     finding = (ALL_SITES[chosen.site].x_cm, ALL_SITES[chosen.site].y_cm, FINDING_DEPTH_CM), chosen.site
     origins = {name: VALVES.get(name, finding) for name in tracks_of(chosen.patient) if name not in GROUPS["noise"]}
-    tracks = [heard_at[site].track(name) / np.float32(heard_at[site].scale) for name, (_, site) in origins.items()]
+    tracks = [at_site[site].track(name) / np.float32(at_site[site].scale) for name, (_, site) in origins.items()]
     sources = np.stack([resample(track, RATE_HZ, rate_hz) for track in tracks])
 
     rng = np.random.default_rng([abs(seed), len(SITES)])
@@ -93,12 +99,12 @@ def four_channels(
         channel_names=tuple(site.name for site in SITES.values()),
         synthetic=True,
     )
-    segmentation = heard_at[chosen.site].segmentation
+    segmentation = at_site[chosen.site].segmentation
     return FourChannels(recording, segmentation, tuple(origins), sources * scale, places_cm, gains, delays_ms)
 
 
 def save_four_channels(path: Path, patient: FourChannels) -> None:
-    """`path` gets the channels. Its name with `-truth` is a folder of the sources and truth.json."""
+    """Write the channels to the WAV file `path`, and the sources and truth.json to the folder `<stem>-truth`."""
     folder, rate_hz = path.with_name(f"{path.stem}-truth"), patient.recording.rate_hz
     folder.mkdir(parents=True, exist_ok=True)
     write_wav(path, patient.recording.channels, rate_hz, comment=SYNTHETIC_MARK, exact=True)

@@ -158,7 +158,7 @@ _CAUSE_BY_MECHANISM = {
 
 
 def cause_of(murmur: MurmurSpec) -> str:
-    """The murmur's own `cause`, or else the one of `CAUSES` that its mechanism, timing and site point to."""
+    """Return the murmur's own `cause`, or else the one of `CAUSES` that its mechanism, timing and site point to."""
     if cause := murmur.cause or _CAUSE_BY_MECHANISM.get((murmur.phase, murmur.mechanism)):
         return cause
     apical = murmur.site in ("MV", "axilla")
@@ -179,7 +179,7 @@ def cause_of(murmur: MurmurSpec) -> str:
 
 
 def lesions_of(patient: VirtualPatient) -> dict[str, float]:
-    """Each of the patient's `LESIONS`, with its severity from 1 (mild) to 3 (severe).
+    """Return each of the patient's `LESIONS`, with its severity from 1 (mild) to 3 (severe).
 
     A lesion that only a murmur shows is moderate. The result is empty for a patient who has no severity to change.
     """
@@ -187,7 +187,7 @@ def lesions_of(patient: VirtualPatient) -> dict[str, float]:
 
 
 def with_severity(patient: VirtualPatient, severity: str | float, *, lesion: str | None = None) -> VirtualPatient:
-    """The patient with milder or worse disease. Timing, shape, pitch, S1, S2 and extra sounds change with it.
+    """Return the patient with milder or worse disease. Timing, shape, pitch, S1, S2 and extra sounds all change.
 
     Args:
         patient: Any patient. One without a lesion is returned unchanged.

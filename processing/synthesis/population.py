@@ -80,7 +80,7 @@ def random_examination(
         InputError: A site, a severity or the duration is out of range.
     """
     patient = random_patient(rng, lesions=lesions)
-    # A chest that muffles the heart muffles the lungs too.
+    # A chest that attenuates the heart sounds attenuates the lungs too.
     breath, room = _factor(rng, 6) * 0.7 * patient.brightness**0.5, _factor(rng, 5) * 0.55
     ward = rng.uniform(0.05, 0.6) * (rng.random() < 0.25)
     recordings = {
@@ -103,7 +103,7 @@ def random_patient(rng: Generator, *, lesions: Mapping[str, float] | None = None
 
     Args:
         rng: The source of every random choice.
-        lesions: Keys of `LESIONS`, each with its severity from 1 to 3. Empty gives sound valves; None draws them too.
+        lesions: Keys of `LESIONS`, each with its severity from 1 to 3. Empty gives no lesion; None draws them too.
 
     Raises:
         InputError: A severity is out of range.
@@ -263,7 +263,7 @@ def _varied_murmur(murmur: MurmurSpec, rng: Generator) -> MurmurSpec:
 
 
 def _at_one_site(patient: VirtualPatient, rng: Generator) -> VirtualPatient:
-    """No heart lies just where the diagram puts it, and no stethoscope is placed twice alike."""
+    """Vary the patient a little, as the anatomy and the stethoscope's placement vary between recordings."""
     return replace(
         patient,
         heart_rate_bpm=max(30.0, patient.heart_rate_bpm * _factor(rng, 0.3)),

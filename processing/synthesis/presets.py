@@ -53,6 +53,8 @@ OWN_GROUP = "My presets"
 
 @dataclass(frozen=True)
 class Lesson:
+    """A preset's teaching text: what to listen for, where, why it sounds so, and what it is confused with."""
+
     listen: str = ""
     where: str = ""
     why: str = ""
@@ -61,6 +63,8 @@ class Lesson:
 
 @dataclass(frozen=True)
 class Preset:
+    """A named virtual patient, with its lesson and its place in the condition list and the quizzes."""
+
     name: str
     title: str
     patient: VirtualPatient
@@ -165,20 +169,20 @@ def shipped_preset(name: str) -> Preset:
 
 
 def shipped_presets() -> list[Preset]:
-    """In teaching order: by group, and the plainer ones first."""
+    """Load all shipped presets in teaching order: by group, then by level."""
     presets = map(shipped_preset, preset_names())
     return sorted(presets, key=lambda preset: (GROUPS.index(preset.group), preset.level, preset.title))
 
 
 def is_true_of(preset: Preset, patient: VirtualPatient) -> bool:
-    """Whether the preset's title could fairly be said of the patient. If so, a quiz must not count it as wrong."""
+    """Return whether the preset's title is true of `patient`. If so, a quiz must not count it as a wrong answer."""
     # A copy of a preset may have been changed so that a stated finding no longer holds.
     stated = findings_of(preset.patient).intersection(preset.findings)
     return (stated or main_findings(preset.patient)) <= findings_of(patient)
 
 
 def preset_to_toml(preset: Preset) -> str:
-    """The text of a preset file, without the fields that have their usual value.
+    """Return the text of a preset file, without the fields that have their default value.
 
     Raises:
         InputError: A value is one that a preset file cannot hold, such as a model fitted to the user's recording.

@@ -62,7 +62,7 @@ class Gradient(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BeatPressures:
-    """From the start of one S1 to the start of the next. Consecutive beats join."""
+    """One beat's pressure curves and valve times, from the start of its S1 to the next. Consecutive beats join."""
 
     times_s: Array
     mmhg: Mapping[str, Array]
@@ -107,7 +107,7 @@ EFFECTS: dict[str, tuple[HeartSide, dict[str, tuple[float, float, float]]]] = {
 
 
 def haemodynamics(plan: BeatPlan) -> BeatPressures:
-    """The pressures and valves of the beat that `plan` describes, sampled every `STEP_S`.
+    """Compute the pressures and valve times of the beat that `plan` describes, sampled every `STEP_S`.
 
     The inflow valves close at M1 and T1 and the outflow valves at A2 and P2. A valve opens at its snap or click.
     """
@@ -166,7 +166,7 @@ def _load(side: HeartSide, plan: BeatPlan) -> _Load:
     patient, values = plan.patient, HEALTHY[side]._asdict()
     # A loud closure means a high pressure behind the valve.
     if side is LEFT:
-        factor = max(1, patient.a2_loudness / LOUD) ** 0.7 * MANOEUVRES[plan.examination.manoeuvre].pressure
+        factor = max(1, patient.a2_loudness / LOUD) ** 0.7 * MANOEUVRES[plan.setup.manoeuvre].pressure
     else:
         factor = float(np.clip(p2_level(patient) / NORMAL_P2, 1, 3))
     values["diastolic"] *= factor
@@ -224,9 +224,7 @@ class _SideCurves:
             loudest_s = np.linspace(jet.start_s, jet.end_s, 41)[murmur_envelope(murmur, 41, plan).argmax()]
             summit = float(np.clip(np.interp(loudest_s, self.outflow, (0, 1)), 0.15, 0.8))
             # Loudness rises faster than the gradient does.
-            size *= (
-                response(murmur.mechanism, "", plan.examination.manoeuvre, plan.beat.breath, plan.impulse.stroke) ** 0.6
-            )
+            size *= response(murmur.mechanism, "", plan.setup.manoeuvre, plan.beat.breath, plan.impulse.stroke) ** 0.6
             gradient = gradient + size * _arch(along, summit) ** 1.3
             if cause_of(murmur) == "aortic-stenosis":  # the slow-rising pulse
                 peak = max(peak, summit + 0.08)

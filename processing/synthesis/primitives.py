@@ -1,4 +1,4 @@
-"""The raw material of synthetic sound: filter curves, coloured noise and short pulses. Needs only NumPy."""
+"""Building blocks of synthetic sound: filter responses, coloured noise and envelopes. Needs only NumPy."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -36,7 +36,7 @@ def samples_in(duration_s: float) -> int:
 
 
 def on_grid(time_s: float) -> float:
-    """The time of the nearest sample."""
+    """Round a time to that of the nearest sample at the generator's rate."""
     return samples_in(time_s) / RATE_HZ
 
 
@@ -46,7 +46,7 @@ def times(duration_s: float) -> Array:
 
 
 def lowpass(frequency_hz: Array, corner_hz: float) -> Array:
-    """The complex response of a second-order Butterworth filter."""
+    """Return the complex response at `frequency_hz` of a second-order Butterworth low-pass filter at `corner_hz`."""
     s = 1j * frequency_hz / corner_hz
     return 1 / (s * s + 2**0.5 * s + 1)
 
@@ -57,7 +57,7 @@ def highpass(frequency_hz: Array, corner_hz: float) -> Array:
 
 
 def coloured_noise(spectrum: NoiseSpectrum, count: int, rng: np.random.Generator) -> Array:
-    """Noise of unit RMS whose end joins its start."""
+    """Draw `count` samples of noise with this spectrum and unit RMS. It is periodic, so its end joins its start."""
     frequency_hz = np.fft.rfftfreq(count, 1 / RATE_HZ)
     low = np.square(frequency_hz / spectrum.low_hz)
     shape = (
@@ -79,14 +79,17 @@ def _noise_loop(spectrum: NoiseSpectrum, seed: int) -> Array:
 
 
 def noise(spectrum: NoiseSpectrum, count: int, seed: int, rng: np.random.Generator | None) -> Array:
-    """`count` samples of the unit-RMS noise of `seed`, from a place that `rng` picks, or from its start. Read-only."""
+    """Return `count` samples of the cached unit-RMS noise loop for `spectrum` and `seed`. Do not modify them.
+
+    `rng` picks where in the loop they start; with None that is its start. `count` is at most `NOISE_SAMPLES`.
+    """
     start = int(rng.random() * (NOISE_SAMPLES - count)) if rng else 0
     return _noise_loop(spectrum, seed)[start : start + count]
 
 
 @lru_cache(maxsize=256)
 def perturbed(spectrum: NoiseSpectrum, seed: int, octaves: float, fall_db: float) -> NoiseSpectrum:
-    """The spectrum in one patient's chest or room: shifted and tilted by up to so much, either way."""
+    """Vary a spectrum for the patient `seed`: shift it by up to ±`octaves`, and tilt it by up to ±`fall_db`."""
     shift, tilt = np.random.default_rng([seed, 6, round(spectrum.high_hz)]).uniform(-1, 1, 2).tolist()
     low_hz, high_hz, fall, ripple_db = spectrum
     return NoiseSpectrum(
@@ -95,19 +98,19 @@ def perturbed(spectrum: NoiseSpectrum, seed: int, octaves: float, fall_db: float
 
 
 def swell(count: int, peak: float) -> Array:
-    """A smooth rise from 0 to 1 at the fraction `peak` of its length, and a smooth fall to 0."""
+    """Return `count` samples of an envelope that rises smoothly from 0 to 1 at the fraction `peak`, and falls to 0."""
     turn = np.interp(np.arange(count), (0, peak * (count - 1), count - 1), (0, np.pi / 2, np.pi))
     return np.square(np.sin(turn))
 
 
 def impact_envelope(time_s: Array, peak_s: float) -> Array:
-    """The envelope of something struck at time 0: it reaches 1 at `peak_s`, and dies away more slowly."""
+    """Return the envelope at `time_s` of an impact at time 0: it reaches 1 at `peak_s`, and decays more slowly."""
     age = np.maximum(time_s, 0) / peak_s
     return np.square(age * np.exp(1 - age))
 
 
 def with_ramps(wave: Array, rise_s: float, fall_s: float) -> Array:
-    """Fade both ends in place. Two noises that overlap by a ramp keep their power through it."""
+    """Fade both ends of `wave` in place, and return it. Two noises that overlap by a ramp keep their power."""
     rise, fall = (min(samples_in(span_s), len(wave) // 2) for span_s in (rise_s, fall_s))
     wave[:rise] *= _ramp(rise)
     wave[len(wave) - fall :] *= _ramp(fall)[::-1]

@@ -14,13 +14,15 @@ KERNEL = (np.sinc(_LAGS) * np.kaiser(len(_LAGS), 9)).astype(np.float32)
 
 
 class Upsampler:
+    """Raises the sample rate of the stream that `read(count)` returns by `FACTOR`, with a windowed sinc."""
+
     def __init__(self, read: Callable[[int], Samples]) -> None:
         self._read = read
         self._past: Samples = np.zeros(len(KERNEL) - 1, np.float32)
         self._ready: Samples = np.zeros(0, np.float32)
 
     def read(self, count: int) -> Samples:
-        """Fewer than `count` once the source has ended."""
+        """Return the next `count` samples at the higher rate; fewer once the source has ended."""
         if count > len(self._ready) and len(source := self._read(ceil((count - len(self._ready)) / FACTOR))):
             spaced = np.concatenate((self._past, np.zeros(FACTOR * len(source), np.float32)))
             spaced[len(self._past) :: FACTOR] = source

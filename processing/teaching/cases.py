@@ -22,7 +22,7 @@ MURMUR_TIMINGS = {
     frozenset({"systolic", "diastolic"}): "One in each phase",
     frozenset({"continuous"}): "Continuous",
 }
-# Each description of a sound other than a murmur, the most telling first, with the presets that are examples of it.
+# Each description of a sound other than a murmur, the most specific first, with the presets that are examples of it.
 OTHER_SOUNDS = {
     "S3 or S4": ("s3-gallop", "s4-gallop"),
     CLICK: ("mid-systolic-click", "bicuspid-aortic-valve", "opening-snap"),
@@ -106,7 +106,7 @@ def case_questions(presentation: Presentation, preset: Preset, level: int, rng: 
     best = new_patient(preset, level, rng)
     rate_bpm = presentation.rate_bpm * rng.uniform(1 - RATE_SPREAD, 1 + RATE_SPREAD)
     best = replace(best, patient=replace(best.patient, heart_rate_bpm=rate_bpm))
-    sample = replace(best, examination=replace(best.examination, site="AV"))
+    sample = replace(best, setup=replace(best.setup, site="AV"))
     history, murmurs = f"Age {presentation.age_years}. {presentation.complaint}", preset.patient.murmurs
 
     def describe(prompt: str, titles: Iterable[str], rights: list[str], explanation: str = "") -> Question:

@@ -1,4 +1,4 @@
-"""Sitting a unit of the course, and the file that keeps the units passed and the beats heard."""
+"""The quiz of one unit of the course, and the file that keeps the units passed and the beats heard."""
 
 from __future__ import annotations
 
@@ -86,7 +86,7 @@ def comparison_question(unit: Unit, right: str, step: int, rng: Random) -> Quest
     shared: dict[str, Any] = {name: sum(getattr(each.patient, name) for each in presets) / 2 for name in SHARED_FIELDS}
     shared["heart_rate_bpm"] = _between(*comparison.rates_bpm, hardness) * rng.uniform(0.96, 1.04)
     samples: dict[str, Sample] = {}
-    # A healthy heart is heard wherever its look-alike is.
+    # A healthy heart is played wherever its look-alike is.
     sites = [next((each.site for each in (preset, *presets) if each.name != "normal"), "TV") for preset in presets]
     for side, preset, site in zip(comparison.sides, presets, sites, strict=True):
         patient = _changed(replace(preset.patient, **shared), side, hardness)
@@ -111,8 +111,8 @@ def _quiet_room(site: str) -> ListeningSetup:
 
 def _demonstration(demonstration: Demonstration, rng: Random) -> Question:
     preset = in_one_phase(shipped_preset(demonstration.preset))
-    examination = _quiet_room(demonstration.site or preset.site)
-    sample = SyntheticSample(preset.patient, examination, rng.randrange(SEEDS), preset.name)
+    setup = _quiet_room(demonstration.site or preset.site)
+    sample = SyntheticSample(preset.patient, setup, rng.randrange(SEEDS), preset.name)
     return Question("listen", preset.name, preset.title, sample, "", (), demonstration.text, preset.title)
 
 
@@ -138,6 +138,8 @@ def _changed(patient: VirtualPatient, side: Side, hardness: float) -> VirtualPat
 
 
 class CourseProgress(NamedTuple):
+    """The units that a student has passed, and the beats that they have listened to."""
+
     passed: frozenset[str] = frozenset()
     """The keys of units."""
     beats: Mapping[str, int] = {}
@@ -149,7 +151,7 @@ class CourseProgress(NamedTuple):
 
 
 def is_passed(unit: Unit, progress: CourseProgress, answers: Sequence[Answer]) -> bool:
-    """Whether the unit was passed, or all that it teaches has been right three times running in quizzes."""
+    """Return whether the unit was passed, or all that it teaches was right three times running in other quizzes."""
     elsewhere = [answer for answer in answers if answer.quiz != unit.title]
     return unit.key in progress.passed or set(unit.conditions or [TAP_TOPIC]) <= mastered_topics(elsewhere)
 

@@ -28,6 +28,8 @@ USUAL_BEAT_S = 0.8
 
 
 class Breath(NamedTuple):
+    """The state of the lungs at one moment, with its caption."""
+
     volume: float
     """From 0, breathed out, to 1."""
     words: str
@@ -35,16 +37,18 @@ class Breath(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ExcerptBeat:
+    """One beat of an excerpt: its plan, and the pressures that follow from it."""
+
     plan: BeatPlan
 
     @cached_property
     def pressures(self) -> BeatPressures:
-        """Computed when first drawn, which keeps it off the audio thread."""
+        """The beat's pressure curves. They are computed when first drawn, which keeps that off the audio thread."""
         return haemodynamics(self.plan)
 
 
 class Excerpt(NamedTuple):
-    """At the generator's sample rate. Full scale is 1, and the ECG is in mV."""
+    """The latest `KEPT_S` of a stream, at the generator's sample rate. Full scale is 1, and the ECG is in mV."""
 
     samples: Samples = np.zeros(0, np.float32)
     ecg: Samples = np.zeros(0, np.float32)
@@ -99,7 +103,7 @@ class Excerpt(NamedTuple):
         if (beat := self.beat_now()) is None:
             return None
         breathing = beat.plan.breathing
-        if beat.plan.examination.manoeuvre == "valsalva":
+        if beat.plan.setup.manoeuvre == "valsalva":
             return Breath(1, "Straining")
         if breathing.held is not None:
             return Breath(1, "Held in") if breathing.held > 0 else Breath(0, "Held out")
@@ -109,9 +113,9 @@ class Excerpt(NamedTuple):
 
 
 @lru_cache(maxsize=2)
-def typical_beat(patient: VirtualPatient, examination: ListeningSetup) -> Excerpt:
+def typical_beat(patient: VirtualPatient, setup: ListeningSetup) -> Excerpt:
     """Return a few seconds of a patient in a silent room, with `now_s` at the start of a beat that has neighbours."""
-    stream = HeartStream(patient, replace(examination, breath_noise=0, room_noise=0, ward_noise=0), with_ecg=True)
+    stream = HeartStream(patient, replace(setup, breath_noise=0, room_noise=0, ward_noise=0), with_ecg=True)
     excerpt = Excerpt().followed_by(stream.read(samples_in(KEPT_S)))
     beats = [each.plan.beat for each in excerpt.beats[1:] if each.plan.beat.start_s >= LEAD_S]
     beat = min(beats[:2], key=lambda beat: beat.ectopic)

@@ -27,6 +27,8 @@ LESSON_KEYS = ("listen", "where", "why", "confused")
 
 
 class PresetPart(NamedTuple):
+    """One editable part of a preset: the heart, the lesson, or one of its murmurs or extra sounds."""
+
     kind: Literal["heart", "murmur", "sound", "lesson"]
     place: int = 0
     """Among the murmurs, or among the sounds."""

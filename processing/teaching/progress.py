@@ -22,6 +22,8 @@ RECOGNITION_KINDS = ("tap", "phase", "name", "refer")
 
 
 class Answer(NamedTuple):
+    """One marked answer, as it is stored in the progress and result files."""
+
     started: str
     """When its quiz began, in ISO 8601. It tells one sitting from another."""
     quiz: str
@@ -39,6 +41,8 @@ class Answer(NamedTuple):
 
 
 class Tally(NamedTuple):
+    """The right answers out of those asked, for one topic or one sitting."""
+
     name: str
     right: int
     asked: int

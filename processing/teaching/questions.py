@@ -26,6 +26,8 @@ SEEDS = 2**31
 
 
 class Level(NamedTuple):
+    """A difficulty: how many choices a question has, and the factors on the noise."""
+
     title: str
     description: str
     choices: int
@@ -44,6 +46,8 @@ MOST_CHOICES = max(level.choices for level in LEVELS.values())
 
 
 class Choice(NamedTuple):
+    """One answer that a question offers."""
+
     key: str
     title: str
     sample: Sample | None = None
@@ -52,6 +56,8 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Question:
+    """One question: the sound to play, the choices, and the key of the `right` one."""
+
     kind: Kind
     topic: str
     """What progress is kept under: a preset's name, `tap`, or the finding in a real recording."""
@@ -104,8 +110,8 @@ def new_patient(preset: Preset, level: int, rng: Random) -> SyntheticSample:
         # Not the preset's own grade, which would give the answer away.
         patient = _if_same_findings(patient, patient.with_grade(rng.choice((2, 3) if level == 3 else (3, 4))))
     noise, ward_noise = LEVELS[level].noise, LEVELS[level].ward_noise
-    examination = ListeningSetup(preset.site, breath_noise=noise, room_noise=noise, ward_noise=ward_noise)
-    return SyntheticSample(patient, examination, rng.randrange(SEEDS), preset.name)
+    setup = ListeningSetup(preset.site, breath_noise=noise, room_noise=noise, ward_noise=ward_noise)
+    return SyntheticSample(patient, setup, rng.randrange(SEEDS), preset.name)
 
 
 def _if_same_findings(patient: VirtualPatient, varied: VirtualPatient) -> VirtualPatient:
@@ -125,7 +131,7 @@ def name_question(preset: Preset, wrong: Sequence[Preset], level: int, rng: Rand
     offered = sorted([preset, *wrong], key=lambda each: each.title)
     samples = {each.name: new_patient(each, level, rng) for each in offered}
     best = samples[preset.name]
-    sample = replace(best, examination=replace(best.examination, site=rng.choice(offered).site))
+    sample = replace(best, setup=replace(best.setup, site=rng.choice(offered).site))
     choices = tuple(Choice(each.name, each.title, samples[each.name]) for each in offered)
     return Question("name", preset.name, preset.title, sample, preset.name, choices, preset.lesson.listen)
 
@@ -164,8 +170,8 @@ def tap_question(preset: Preset, level: int, rng: Random) -> Question:
     """Ask for taps on S1, at a random site and at a rate that suits the level."""
     sample = new_patient(preset, level, rng)
     patient = replace(sample.patient, heart_rate_bpm=LEVELS[level].fastest_tap_bpm * rng.uniform(0.82, 1))
-    examination = replace(sample.examination, site=rng.choice(list(SITES)))
-    return tap_question_on(preset.title, replace(sample, patient=patient, examination=examination))
+    setup = replace(sample.setup, site=rng.choice(list(SITES)))
+    return tap_question_on(preset.title, replace(sample, patient=patient, setup=setup))
 
 
 def tap_question_on(subject: str, sample: Sample) -> Question:

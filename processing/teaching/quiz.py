@@ -35,6 +35,8 @@ REVIEW_LEVEL = 2
 
 @dataclass(eq=False)
 class Quiz:
+    """One sitting of a quiz: its questions in order, and the answers so far."""
+
     title: str
     level: int
     questions: list[Question]

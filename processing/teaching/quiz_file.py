@@ -45,6 +45,8 @@ LONGEST_CLIP_S = 120
 
 
 class QuizRecording(NamedTuple):
+    """A teacher's recording as a question: its clip, the right answer and the wrong ones."""
+
     clip: Clip
     diagnosis: str
     wrong: tuple[str, ...]
@@ -53,7 +55,7 @@ class QuizRecording(NamedTuple):
 
 @dataclass(frozen=True)
 class QuizPlan:
-    """What a teacher chose."""
+    """A quiz as its teacher specified it, before the patients are drawn."""
 
     title: str
     exam: bool = False
@@ -135,7 +137,7 @@ def pack_quiz(plan: QuizPlan, seed: int) -> bytes:
 
 
 def read_quiz_file(path: Path) -> tuple[QuizPlan, Quiz]:
-    """Read a quiz file, as `unpack_quiz` does."""
+    """Read a quiz file into its plan and a new sitting. Raises `InputError` if too large, or as `unpack_quiz` does."""
     if regular_file_size(path) > MOST_QUESTIONS * MOST_MEMBER_BYTES / 10:
         raise InputError("it is too large to be a quiz file")
     return unpack_quiz(path.read_bytes())

@@ -49,6 +49,8 @@ INNOCENT_WORDS = {"innocent", "benign", "functional"}
 
 
 class NamedClip(NamedTuple):
+    """A clip, with its file's name and the diagnosis that its folder gives."""
+
     name: str
     clip: Clip
     diagnosis: str

@@ -25,6 +25,8 @@ ClassAnswers = Mapping[str, Sequence[Answer]]
 
 
 class ResultTable(NamedTuple):
+    """A table of results, to show or to write as CSV."""
+
     header: tuple[str, ...]
     rows: list[tuple[str | int, ...]]
 

@@ -24,8 +24,10 @@ LOW_PITCHED_SOUNDS = ("S3", "S4")
 
 @dataclass(frozen=True)
 class SyntheticSample:
+    """A virtual patient, with the setup and seed that fix its sound."""
+
     patient: VirtualPatient
-    examination: ListeningSetup
+    setup: ListeningSetup
     seed: int
     condition: str = ""
     """The preset under which the beats that a student hears are counted."""
@@ -37,7 +39,7 @@ class SyntheticSample:
 
     def open(self) -> HeartStream:
         """Start the endless sound, with its ECG."""
-        return HeartStream(self.patient, self.examination, seed=self.seed, with_ecg=True)
+        return HeartStream(self.patient, self.setup, seed=self.seed, with_ecg=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,17 +78,17 @@ Sample = SyntheticSample | Clip
 
 
 class ClipStream:
-    """A looped clip that is read like a `HeartStream`. Of its `examination`, only the chestpiece applies."""
+    """A looped clip that is read like a `HeartStream`. Of its `setup`, only the chestpiece applies."""
 
     def __init__(self, clip: Clip) -> None:
-        self.examination = ListeningSetup()
+        self.setup = ListeningSetup()
         self.position = 0
         self._clip = clip
         self._filtered = {"wide": clip.samples}
 
     def read(self, count: int) -> StreamBlock:
         """Return the next `count` samples, and the labels that start in them."""
-        chestpiece, length = self.examination.chestpiece, len(self._clip.samples)
+        chestpiece, length = self.setup.chestpiece, len(self._clip.samples)
         if chestpiece not in self._filtered:
             self._filtered[chestpiece] = apply_chestpiece(chestpiece, self._clip.samples)[RINGING:-RINGING].astype(
                 np.float32

@@ -44,9 +44,9 @@ def delays_after_s1(taps_s: Sequence[float], labels: Sequence[Label], given: str
 def with_beeps(sample: Sample, delays_s: Sequence[float] = (0.0,), *, on: str = S1) -> Clip:
     """Return the same heart with a beep in each beat: after the sound named `on`, by each of `delays_s` in turn."""
     synthetic, condition = not isinstance(sample, Clip) or sample.synthetic, sample.condition
-    site = sample.site if isinstance(sample, Clip) else sample.examination.site
+    site = sample.site if isinstance(sample, Clip) else sample.setup.site
     if not isinstance(sample, Clip):
-        made = synthesize(sample.patient, seed=sample.seed, duration_s=REPLAY_S, **vars(sample.examination))
+        made = synthesize(sample.patient, seed=sample.seed, duration_s=REPLAY_S, **vars(sample.setup))
         sample = Clip.cut(made.recording.sound, made.labels, made.beats[0].start_s, made.beats[-1].start_s)
     samples, labels = sample.samples.copy(), list(sample.labels)
     beep = 0.25 * FULL_SCALE * swell(samples_in(BEEP_S), 0.2) * np.sin(2 * np.pi * BEEP_HZ * times(BEEP_S))

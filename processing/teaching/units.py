@@ -16,6 +16,8 @@ class Side(NamedTuple):
 
 
 class LookAlikePair(NamedTuple):
+    """Two sounds that are easily confused, with the question that tells them apart."""
+
     prompt: str
     sides: tuple[Side, Side]
     explanation: str
@@ -24,6 +26,8 @@ class LookAlikePair(NamedTuple):
 
 
 class Demonstration(NamedTuple):
+    """A preset that is played with an explanation, before a unit's questions."""
+
     preset: str
     text: str
     site: str = ""
@@ -31,6 +35,8 @@ class Demonstration(NamedTuple):
 
 
 class Unit(NamedTuple):
+    """One unit of the course: demonstrations, a comparison, and conditions to name."""
+
     key: str
     """Stored in the progress file, so it never changes."""
     title: str

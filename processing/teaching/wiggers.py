@@ -23,12 +23,16 @@ class ShadedGradient(NamedTuple):
 
 
 class OpenValve(NamedTuple):
+    """The time for which one valve is open."""
+
     name: str
     opens_s: float
     closes_s: float
 
 
 class DiagramContent(NamedTuple):
+    """The pressure curves by name, the murmurs' gradients, and the valves' open times."""
+
     times_s: Array
     mmhg: Mapping[str, Array]
     shadings: list[ShadedGradient]
@@ -37,6 +41,8 @@ class DiagramContent(NamedTuple):
 
 
 class DiagramScales(NamedTuple):
+    """The extents of a diagram's time and pressure axes."""
+
     span_s: float
     """After the start of S1."""
     top_mmhg: int

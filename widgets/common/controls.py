@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QPushButton,
+    QScrollArea,
     QToolButton,
     QWidget,
 )
@@ -28,7 +29,7 @@ STRETCH = None
 
 
 def plain_tip(text: str) -> str:
-    """A tooltip that shows `text` literally. Qt would otherwise guess whether it is HTML."""
+    """Return a tooltip that shows `text` literally. Qt would otherwise guess whether it is HTML."""
     return f"<p style='white-space:pre-wrap'>{escape(text)}</p>" if text else ""
 
 
@@ -42,7 +43,10 @@ class _SpacePresses(QObject):
 
 
 def describe(widget: W, name: str, tip: str = "") -> W:
-    """Give a control its accessible name and tooltip. A click on a button leaves the keyboard where it was."""
+    """Give a control its accessible name and its tooltip, by default the name, and return it.
+
+    A button then takes the focus by Tab only, so that a click leaves the keyboard where it was.
+    """
     widget.setAccessibleName(name)
     widget.setToolTip(plain_tip(tip or name))
     if isinstance(widget, QAbstractButton) and widget.focusPolicy() != Qt.FocusPolicy.NoFocus:
@@ -53,7 +57,7 @@ def describe(widget: W, name: str, tip: str = "") -> W:
 
 
 def styled(widget: W, role: str) -> W:
-    """Pick one of the looks in resources/style.qss."""
+    """Give a widget one of the roles in resources/style.qss, and return it."""
     widget.setProperty("role", role)
     return widget
 
@@ -64,7 +68,7 @@ def restyled(widget: QWidget, role: str) -> None:
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
-    """A label of plain text, in one of the style sheet's roles."""
+    """Create a label of plain text, in one of the style sheet's roles."""
     widget = styled(QLabel(), role)
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setWordWrap(wrap)
@@ -79,17 +83,17 @@ def size_within_screen(dialog: QWidget, width_px: int, height_px: int) -> None:
 
 
 def rule() -> QFrame:
-    """A horizontal line."""
+    """Create a horizontal line."""
     return styled(QFrame(), "rule")
 
 
 def button(text: str, tip: str = "", *, primary: bool = False) -> QPushButton:
-    """A push button; `primary` marks the one that the user most likely wants."""
+    """Create a push button; `primary` marks the one that the user most likely wants."""
     return describe(styled(QPushButton(text), "primary" if primary else ""), text, tip)
 
 
 def combo(choices: Mapping[str, str], name: str, tip: str = "") -> QComboBox:
-    """A drop-down of titles, each with its key as the item's data."""
+    """Create a drop-down from `choices`, which maps keys to titles. Each item's data is its key."""
     box = describe(QComboBox(), name, tip)
     for key, title in choices.items():
         box.addItem(title, key)
@@ -116,24 +120,36 @@ def _box(direction: QBoxLayout.Direction, items: tuple[QWidget | QLayout | None,
 
 
 def row(*items: QWidget | QLayout | None, spacing: int = 8, margins: tuple[int, int] = (0, 0)) -> QBoxLayout:
-    """Items from left to right; `margins` are (sides, top and bottom)."""
+    """Lay out items from left to right.
+
+    `margins` are (sides, top and bottom) in pixels, and `STRETCH` is free space.
+    """
     layout = _box(QBoxLayout.Direction.LeftToRight, items, spacing)
     layout.setContentsMargins(*margins, *margins)
     return layout
 
 
 def column(*items: QWidget | QLayout | None, spacing: int = 8, margins: tuple[int, int] = (0, 0)) -> QBoxLayout:
-    """Items from top to bottom; see `row`."""
+    """Lay out items from top to bottom; see `row`."""
     layout = _box(QBoxLayout.Direction.TopToBottom, items, spacing)
     layout.setContentsMargins(*margins, *margins)
     return layout
 
 
 def container(layout: QLayout, role: str = "") -> QFrame:
-    """A frame that holds `layout`, in one of the style sheet's roles."""
+    """Create a frame that holds `layout`, in one of the style sheet's roles."""
     frame = styled(QFrame(), role)
     frame.setLayout(layout)
     return frame
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    """Wrap `content` in an area that scrolls vertically and takes no focus."""
+    scroll = QScrollArea(widgetResizable=True)
+    scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    scroll.setWidget(content)
+    return scroll
 
 
 class IconButton(QToolButton):
@@ -160,7 +176,7 @@ class IconButton(QToolButton):
 
 
 class Segments(QFrame):
-    """One choice among a few, all in view."""
+    """A segmented control: one choice among a few, all in view. `choices` and `tips` are by key."""
 
     chosen = Signal(str)
     """The user picked this key."""

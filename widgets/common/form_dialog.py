@@ -3,6 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QLayout, QPushButton, QWidget
 
+from processing.errors import as_sentence
 from widgets.common.controls import STRETCH, button, column, label, row
 
 MARGINS = (20, 16)
@@ -42,5 +43,5 @@ class FormDialog(QDialog):
 
     def show_problem(self, cause: str) -> None:
         """Say why the dialog cannot be accepted as it is."""
-        self.problem.setText(f"{cause[:1].upper()}{cause[1:]}.")
+        self.problem.setText(as_sentence(cause))
         self.problem.show()

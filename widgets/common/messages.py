@@ -33,7 +33,10 @@ class Banners(QWidget):
         keep: bool = False,
         passing: bool = False,
     ) -> None:
-        """It goes when dismissed or answered, when another recording opens unless `keep`, or soon if `passing`."""
+        """Show a banner in place of any with the same `key`. `choices` maps each button's title to its action.
+
+        It goes when dismissed or answered, when another recording opens unless `keep`, or soon if `passing`.
+        """
         self.dismiss(key)
         message = label(text, wrap=True)
         message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -72,12 +75,12 @@ class Banners(QWidget):
             self.dismiss(key)
 
     def set_recording_shown(self, shown: bool) -> None:
-        """What was said of the open recording waits while another page covers it."""
+        """Show or hide the messages about the open recording, for while another page covers it."""
         for key in self._shown.keys() - self._kept:
             self._shown[key].setVisible(shown)
 
     def choice(self, key: str, title: str) -> QPushButton:
-        """The button of that title in a message that is shown."""
+        """Return the button of that title in a message that is shown."""
         return next(each for each in self._shown[key].findChildren(QPushButton) if each.text() == title)
 
     def _answer(self, key: str, action: Callable[[], object] | None, _checked: bool = False) -> None:
@@ -87,7 +90,7 @@ class Banners(QWidget):
 
 
 class MessagePage(QFrame):
-    """Stands where the recording would, and says what to do next."""
+    """The page shown in place of a recording, which says what to do next."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -101,7 +104,7 @@ class MessagePage(QFrame):
         self.setLayout(column(STRETCH, self.title, self.detail, buttons, STRETCH, margins=(60, 20)))
 
     def set_message(self, title: str, detail: str = "") -> None:
-        """With no detail it is a wait, and offers no button."""
+        """Show a message. One with no `detail` is a busy state, and offers no button."""
         self.title.setText(title)
         self.detail.setText(detail)
         self.action.setVisible(bool(detail))

@@ -10,7 +10,7 @@ TITLE_MARGIN_PX = 10
 
 
 def small_font(*, bold: bool = False) -> QFont:
-    """The font of axes and captions."""
+    """Return the font of axes and captions."""
     font = QFont([*FONT_FAMILIES, *QFont().families()])
     font.setPixelSize(11)
     font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
@@ -36,10 +36,10 @@ class Plot(pg.PlotWidget):
         self.item.getAxis("left").setWidth(LEFT_GUTTER - TITLE_MARGIN_PX)
 
     def restyle(self) -> None:
-        """Called when the theme changes."""
+        """Set the pens and brushes from the theme. It is called when the theme changes."""
 
     def background(self) -> str:
-        """The name of the background's colour in the theme."""
+        """Return the name of the background's colour in the theme."""
         return "plot"
 
     def _theme_changed(self) -> None:

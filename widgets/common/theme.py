@@ -39,7 +39,7 @@ class Colors:
     bad: str
 
     def color(self, name: str, alpha: int = 255) -> QColor:
-        """One of the fields, or a sound such as `S1`, `P2` or `murmur`; any other name is grey."""
+        """Return the colour of a field, or of a sound such as `S1`, `P2` or `murmur`; any other name is grey."""
         sound = SOUND_COLORS.get("extra" if name in EXTRA_SOUNDS else name, SOUND_COLORS["other"])
         color = QColor(vars(self).get(name) or sound[self is DARK])
         color.setAlpha(alpha)
@@ -102,11 +102,11 @@ class Theme(QObject):
         self.changed.emit()
 
     def color(self, name: str, alpha: int = 255) -> QColor:
-        """A colour of the theme in use; see `Colors.color`."""
+        """Return a colour of the theme in use; see `Colors.color`."""
         return self.colors.color(name, alpha)
 
     def icon(self, name: str, color: str = "text") -> QIcon:
-        """A Material Design icon, such as `play`."""
+        """Return a Material Design icon, such as `play`, in one of the theme's colours."""
         icon: QIcon = qtawesome.icon(f"mdi6.{name}", color=self.color(color), color_disabled=self.color("faint"))
         return icon
 

@@ -18,6 +18,8 @@ CAPTIONED = SITES | RADIATION_SITES  # there is no room for the names of the oth
 
 
 class Bedside(QWidget):
+    """The controls for a `ListeningSetup`: the chest map, the chestpiece and the manoeuvres."""
+
     changed = Signal()
     movable_changed = Signal(bool)
 
@@ -41,27 +43,30 @@ class Bedside(QWidget):
             signal.connect(self._changed)
 
     def bind_keys(self, page: QWidget) -> None:
+        """Bind the sites' initials, and B for the chestpiece, while `page` is in view."""
         for key, site in SITES.items():
             bind(page, site.name[0], self.chest.buttons[key].click)
         bind(page, "B", self._next_chestpiece)
 
     def show_fixed(self, caption: str, site: str = "") -> None:
-        """For a sound that has one site and no manoeuvres. `caption` says why, and `site` is empty to show none."""
-        self.show_examination(ListeningSetup())
+        """Disable the sites and manoeuvres, for a sound that has none. `caption` says why; `site` may be empty."""
+        self.show_setup(ListeningSetup())
         self._set_movable(False)
         self.chest.set_current(site or None)
         self.caption.setText(caption)
 
-    def show_examination(self, examination: ListeningSetup) -> None:
+    def show_setup(self, setup: ListeningSetup) -> None:
+        """Enable the controls, and set them from a setup without sending `changed`."""
         self._set_movable(True)
-        self.chest.set_current(examination.site)
-        self.chestpiece.choose(examination.chestpiece)
-        self.manoeuvres[examination.manoeuvre].setChecked(True)
-        self.caption.setText(MANOEUVRES[examination.manoeuvre].effect)
+        self.chest.set_current(setup.site)
+        self.chestpiece.choose(setup.chestpiece)
+        self.manoeuvres[setup.manoeuvre].setChecked(True)
+        self.caption.setText(MANOEUVRES[setup.manoeuvre].effect)
 
-    def applied_to(self, examination: ListeningSetup) -> ListeningSetup:
-        site, manoeuvre = self.chest.current or examination.site, list(MANOEUVRES)[self._group.checkedId()]
-        return replace(examination, site=site, chestpiece=self.chestpiece.current, manoeuvre=manoeuvre)
+    def applied_to(self, setup: ListeningSetup) -> ListeningSetup:
+        """Return a copy of a setup with the site, chestpiece and manoeuvre that are chosen."""
+        site, manoeuvre = self.chest.current or setup.site, list(MANOEUVRES)[self._group.checkedId()]
+        return replace(setup, site=site, chestpiece=self.chestpiece.current, manoeuvre=manoeuvre)
 
     def _set_movable(self, movable: bool) -> None:
         captions = {key: site.name if key in CAPTIONED else "" for key, site in ALL_SITES.items()}

@@ -6,22 +6,18 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from processing.synthesis import Preset
-from widgets.common.controls import column, describe, label, plain_tip, row
+from widgets.common.controls import column, describe, label, plain_tip, row, styled
 from widgets.common.plots import small_font
-from widgets.common.theme import ICONS, LIGHT
 
 NAME = Qt.ItemDataRole.UserRole
 CHECK_STATES = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
-# Fusion's own check box has no visible outline on a dark list.
-LIST_STYLE = f"""
-QListView::item {{ padding: 3px 8px; }}
-QListView::indicator {{ width: 13px; height: 13px; border: 1px solid palette(placeholder-text); border-radius: 4px; }}
-QListView::indicator:checked {{ background: {LIGHT.accent}; image: url("{(ICONS / "check.svg").as_posix()}"); }}
-"""
 
 
 class ConditionList(QWidget):
-    """With `checkable`, each condition has a check box, and `checked` holds the names of those that are ticked."""
+    """A searchable list of presets. `chosen` carries a preset's name.
+
+    With `checkable`, each condition has a check box, and `checked` holds the names of those that are ticked.
+    """
 
     chosen = Signal(str)
     clicked = Signal()
@@ -37,7 +33,7 @@ class ConditionList(QWidget):
         self.search.setClearButtonEnabled(True)
         self.list = describe(QListWidget(), "Conditions", "Enter ticks one" if checkable else "Pick one to hear it")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setStyleSheet(LIST_STYLE)
+        styled(self.list, "conditions")
         self._nothing = label("No condition has that name.", "muted", wrap=True)
         self.setLayout(
             column(row(self.search, margins=(10, 0)), row(self._nothing, margins=(12, 0)), self.list, spacing=4)
@@ -53,18 +49,22 @@ class ConditionList(QWidget):
         self.list.itemChanged.connect(self._ticked)
 
     def set_presets(self, presets: Sequence[Preset]) -> None:
+        """Replace the conditions. Those that remain keep their ticks."""
         self._presets = presets
         self.set_checked(self.checked)
 
     def set_checked(self, names: Iterable[str]) -> None:
+        """Tick the listed presets that have these names, and no others."""
         self.checked = {preset.name for preset in self._presets}.intersection(names)
         self._fill()
         self.checks_changed.emit()
 
     def checked_presets(self) -> tuple[Preset, ...]:
+        """Return the ticked presets, including any that the search hides."""
         return tuple(preset for preset in self._presets if preset.name in self.checked)
 
     def show_current(self, name: str) -> None:
+        """Select a preset by name, with no signal. One that is not listed clears the selection."""
         self._current = name
         with QSignalBlocker(self.list):
             self.list.setCurrentRow(self.list.row(self.items[name]) if name in self.items else -1)

@@ -21,6 +21,8 @@ TOPICS_NAMED = 4
 
 
 class CoursePage(QWidget):
+    """The list of units beside the chosen one, with the review and the clinical cases."""
+
     def __init__(self) -> None:
         super().__init__()
         self.modes, self.done = mode_switch(), label("", "muted")
@@ -59,7 +61,7 @@ class CoursePage(QWidget):
         self.units.setFocus()
 
     def show_progress(self, passed: Collection[str], beats: Mapping[str, int]) -> None:
-        """`passed` holds keys of units, and `beats` the number heard of each preset."""
+        """Show the keys of the units `passed`, and how many `beats` of each preset were heard."""
         self._passed, self._heard = passed, beats
         self.done.setText(f"{len(passed)} of {len(UNITS)} units passed")
         self._show_ticks()

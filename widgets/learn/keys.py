@@ -7,14 +7,14 @@ from PySide6.QtWidgets import QAbstractButton, QWidget
 
 
 def bind(page: QWidget, keys: str, run: Callable[[], object]) -> None:
-    """Qt silences the shortcuts of a hidden page, and lets a text field keep the letters."""
+    """Call `run` when `keys` are pressed while `page` is shown. A text field keeps the letters for itself."""
     shortcut = QShortcut(QKeySequence(keys), page)
     shortcut.setAutoRepeat(False)
     shortcut.activated.connect(run)
 
 
 def bind_enter(page: QWidget, run: Callable[[], object]) -> None:
-    """Enter presses the button that has the keyboard, and otherwise calls `run`."""
+    """Bind Enter to press the button that has the focus, and otherwise to call `run`."""
 
     def pressed() -> None:
         focused = page.focusWidget()
@@ -28,6 +28,6 @@ def bind_enter(page: QWidget, run: Callable[[], object]) -> None:
 
 
 def click_if_shown(control: QAbstractButton) -> None:
-    """A key must not press a button that is hidden."""
+    """Click a button unless it is hidden, as a shortcut must not press a hidden one."""
     if control.isVisible():
         control.click()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QSizePolicy, QWidget
 
-from widgets.common.controls import Segments, container, row, styled
+from widgets.common.controls import Segments, container, row, scrolling, styled
 
 LEFT_PX, RIGHT_PX = 252, 304
 NOTICE = "Synthetic sounds. No clinician has reviewed them or their lessons yet."
@@ -19,7 +19,7 @@ MODE_TIPS = {
 
 
 def mode_switch() -> Segments:
-    """The switch at the top left of each page."""
+    """Create the switch between the pages, which stands at the top left of each."""
     modes = Segments(MODES, "Learn", MODE_TIPS)
     for segment in modes.buttons.values():
         segment.setStyleSheet("padding: 3px 2px")
@@ -28,30 +28,27 @@ def mode_switch() -> Segments:
 
 
 def side(layout: QLayout, width_px: int | None = None) -> QScrollArea:
-    """A column that scrolls, so that it never makes the window taller."""
-    area = QScrollArea(widgetResizable=True)
-    area.setWidget(container(layout, "panel"))
+    """Wrap `layout` in a column that scrolls, so that it never makes the window taller."""
+    area = scrolling(container(layout, "panel"))
     if width_px:
         area.setFixedWidth(width_px)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     return area
 
 
 def left_panel(layout: QLayout) -> QFrame:
-    """The left column, for content that scrolls by itself."""
+    """Create the left column, for content that scrolls by itself."""
     panel = container(layout, "panel")
     panel.setFixedWidth(LEFT_PX)
     return panel
 
 
 def framed(widget: QWidget) -> QFrame:
-    """The widget with a line around it."""
+    """Wrap a widget in a frame with a line around it."""
     return container(row(widget, margins=(1, 1)), "framed")
 
 
 def fill(page: QWidget, *columns: QWidget) -> None:
-    """Columns side by side, with a line between each two."""
+    """Lay out `page` as columns side by side, with a line between each two."""
     layout = row(spacing=0)
     for place, each in enumerate(columns):
         if place:
@@ -62,10 +59,10 @@ def fill(page: QWidget, *columns: QWidget) -> None:
 
 
 def first_lines(lines: Sequence[str], most: int = 3) -> str:
-    """The first few lines as one text, with a count of the rest."""
+    """Join the first `most` lines into one text, with a count of the rest."""
     return "\n".join([*lines[:most], *([f"And {len(lines) - most} more."] if len(lines) > most else [])])
 
 
 def button_text(text: str) -> str:
-    """A user's text on a button, where Qt would take an ampersand for a shortcut."""
+    """Escape a user's text for a button, where Qt would take an ampersand for a shortcut."""
     return text.replace("&", "&&")

@@ -10,6 +10,8 @@ HEADINGS = {"listen": "LISTEN FOR", "where": "WHERE", "why": "WHY IT HAPPENS", "
 
 
 class LessonView(QScrollArea):
+    """A card for each of a lesson's four parts."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Lesson")
@@ -27,5 +29,6 @@ class LessonView(QScrollArea):
         self.setWidget(container(grid, "panel"))
 
     def show_lesson(self, lesson: Lesson) -> None:
+        """Fill the cards. One whose text is empty says so."""
         for key, text in self.texts.items():
             text.setText(getattr(lesson, key) or "This preset does not say.")

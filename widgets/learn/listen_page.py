@@ -32,6 +32,8 @@ from widgets.learn.sliders import HEART_SLIDERS, NOISE_SLIDERS, ParameterSliders
 
 
 class ListenPage(QWidget):
+    """The conditions, the picture with its lesson, and the controls. `models` maps S2 models' keys to titles."""
+
     def __init__(self, models: Mapping[str, str]) -> None:
         super().__init__()
         self.modes, self.conditions = mode_switch(), ConditionList()
@@ -89,13 +91,14 @@ class ListenPage(QWidget):
         self.conditions.list.setFocus()
 
     def set_presets(self, presets: Sequence[Preset]) -> None:
+        """Replace the conditions, both in the list and in the choice to compare with."""
         self.conditions.set_presets(presets)
         self.other.clear()
         for preset in sorted(presets, key=lambda each: each.title.casefold()):
             self.other.addItem(preset.title, preset.name)
 
     def show_severity(self, severity: str | None) -> None:
-        """None for a patient who has no lesion to grade."""
+        """Select one of `SEVERITIES`. None hides the choice, for a patient who has no lesion to grade."""
         self._severity_row.setVisible(severity is not None)
         self.severity.choose(severity or "")
 

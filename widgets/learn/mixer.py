@@ -21,6 +21,8 @@ TITLES = {"opening snap": "Snap", "prosthesis": "Valve"}
 
 
 class TrackSwitch(QFrame):
+    """The mute and solo buttons of one track."""
+
     def __init__(self, track: str, title: str) -> None:
         super().__init__()
         styled(self, "channel")
@@ -34,11 +36,14 @@ class TrackSwitch(QFrame):
         self.setLayout(row(self.mute, self.solo, spacing=0, margins=(1, 1)))
 
     def show_audible(self, audible: bool) -> None:
+        """Set the icons to show whether the track is playing."""
         self.mute.setIcon(theme.icon("volume-high", self._color) if audible else theme.icon("volume-off", "faint"))
         self.solo.setIcon(theme.icon("headphones", "accent" if self.solo.isChecked() else "faint"))
 
 
 class Mixer(QWidget):
+    """A row of switches, one for each track of the synthetic sound."""
+
     changed = Signal()
 
     def __init__(self, after: QWidget) -> None:
@@ -54,12 +59,13 @@ class Mixer(QWidget):
 
     @property
     def muted(self) -> frozenset[str]:
+        """The tracks to leave out. While any is soloed, that is all the others."""
         if soloed := {track for track, channel in self.channels.items() if channel.solo.isChecked()}:
             return frozenset(self.channels.keys() - soloed)
         return frozenset(track for track, channel in self.channels.items() if channel.mute.isChecked())
 
     def set_tracks(self, tracks: Sequence[str]) -> None:
-        """All of them heard."""
+        """Replace the switches with one for each track, none muted or soloed."""
         for channel in self.channels.values():
             channel.hide()
             channel.deleteLater()

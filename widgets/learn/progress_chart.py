@@ -16,6 +16,8 @@ CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 class ProgressChart(QWidget):
+    """A bar for each sitting, with its score, level and date."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Score of each quiz")
@@ -25,6 +27,7 @@ class ProgressChart(QWidget):
         theme.changed.connect(self.update)
 
     def set_sittings(self, sittings: Sequence[Tally]) -> None:
+        """Show the latest `SLOTS` of the sittings, which come oldest first."""
         self.sittings = sittings[-SLOTS:]
         self.setAccessibleDescription(", ".join(f"{each.right} of {each.asked}" for each in self.sittings))
         self.update()

@@ -45,6 +45,8 @@ HOLD_MS = 1500
 
 
 class QuestionPage(QWidget):
+    """The prompt, picture, choices and outcome of a question. `answered` carries the chosen key."""
+
     answered = Signal(str)
     tapped = Signal()
 
@@ -87,6 +89,7 @@ class QuestionPage(QWidget):
 
     @property
     def awaits_answer(self) -> bool:
+        """Whether the question has no outcome yet."""
         return not self.outcome.isVisibleTo(self)
 
     def ask(self, question: Question, place: str, cover: str) -> None:
@@ -115,6 +118,7 @@ class QuestionPage(QWidget):
         self.setFocus()
 
     def show_taps(self, count: int) -> None:
+        """Show on the button how many of the `TAPS` have been made."""
         self.tap.setText(f"Tap (Enter)    {'● ' * count}{'○ ' * (TAPS - count)}")
 
     def hold_enter(self) -> None:
@@ -122,6 +126,7 @@ class QuestionPage(QWidget):
         self._holding.start()
 
     def mark_choices(self, right: str, given: str, correct: bool) -> None:
+        """Tick the choice whose key is `right`, and mark the `given` one, or the taps, by `correct`."""
         _mark(self.tap, correct)
         for key, choice in zip(self._keys, self.choices, strict=False):
             _mark(choice, True if key == right else correct if key == given else None)

@@ -19,6 +19,8 @@ WEAK_SPOTS_SHOWN = 6
 
 
 class QuizPage(QWidget):
+    """The ways to start a quiz, beside the last result, the chart of scores and the weak spots."""
+
     study = Signal(str)
     """The student wants to hear this topic again."""
 
@@ -63,6 +65,7 @@ class QuizPage(QWidget):
 
     @property
     def level(self) -> int:
+        """The chosen key of `LEVELS`."""
         return next((number for number, choice in self.levels.items() if choice.isChecked()), 1)
 
     def show_progress(self, sittings: Sequence[Tally], weak: Sequence[Tally], titles: Mapping[str, str]) -> None:

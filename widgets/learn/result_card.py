@@ -29,7 +29,7 @@ class AnswerMarks(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
 
     def show_answers(self, answers: Sequence[Answer], questions: int, *, secret: bool = False) -> None:
-        """With `secret`, as in an exam, it shows only which questions have been answered."""
+        """Mark the answers so far, out of `questions`. With `secret`, as in an exam, right and wrong look alike."""
         given = ["answered" if secret else "right" if each.correct else "wrong" for each in answers]
         self.marks = [*given, *["open"] * (questions - len(given))]
         counts = f"{len(given)} answered" if secret else f"{given.count('right')} right, {given.count('wrong')} wrong"

@@ -14,6 +14,8 @@ FACTOR = "× {:.1f}"
 
 
 class SliderSpec(NamedTuple):
+    """A slider's words, range and step, and the format string of its value."""
+
     title: str
     tip: str
     limits: tuple[float, float]

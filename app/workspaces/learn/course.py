@@ -17,6 +17,8 @@ from widgets.learn.course_page import CoursePage
 
 
 class CourseController(QObject):
+    """Starts the units, the review and the cases, and records each unit that is passed."""
+
     def __init__(
         self, library: PresetLibrary, progress: StudentProgress, sitting: SittingController, parent: QObject
     ) -> None:
@@ -30,7 +32,7 @@ class CourseController(QObject):
         self._select_next_unit()
 
     def activate(self) -> None:
-        """The page has come into view."""
+        """Show the units passed and the topics due, as the page comes into view."""
         self.page.show_progress(self._passed(), self._progress.course.beats)
         titles = topic_titles(self._library.presets.values())
         # A real recording, or a classmate's preset, cannot be played again from here.

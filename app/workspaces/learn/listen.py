@@ -47,14 +47,17 @@ class ConditionState:
 
     preset: Preset
     patient: VirtualPatient
-    examination: ListeningSetup
+    setup: ListeningSetup
 
     @classmethod
     def of(cls, preset: Preset) -> ConditionState:
+        """Return a preset unchanged, at its best site."""
         return cls(preset, preset.patient, ListeningSetup(preset.site))
 
 
 class ListenController(QObject):
+    """Plays the `current` condition with the student's changes, and holds the `other` to compare it with."""
+
     edit_requested = Signal()
     """The user wants the current condition in the patient builder."""
 
@@ -73,7 +76,7 @@ class ListenController(QObject):
         page.other.activated.connect(self._other_chosen)
         page.swap.clicked.connect(self._swap)
         page.normal.clicked.connect(self._toggle_normal)
-        page.bedside.changed.connect(self._examine)
+        page.bedside.changed.connect(self._setup_changed)
         page.mixer.changed.connect(self._mix)
         for sliders in (page.heart, page.noise):
             sliders.moved.connect(self._slider_moved)
@@ -94,18 +97,19 @@ class ListenController(QObject):
 
     @property
     def sample(self) -> SyntheticSample:
-        patient, examination = self.current.patient, self.current.examination
+        """What is to play: the current condition, or while Normal is on, a healthy heart at its site and rate."""
+        patient, setup = self.current.patient, self.current.setup
         if healthy := self.page.normal.isChecked():
             patient = replace(shipped_preset(NORMAL).patient, heart_rate_bpm=patient.heart_rate_bpm)
-            examination = replace(examination, a2=1.0, p2=1.0, split=1.0, muted=frozenset())
-        return SyntheticSample(patient, examination, self.seed, NORMAL if healthy else self.current.preset.name)
+            setup = replace(setup, a2=1.0, p2=1.0, split=1.0, muted=frozenset())
+        return SyntheticSample(patient, setup, self.seed, NORMAL if healthy else self.current.preset.name)
 
     def activate(self) -> None:
-        """The page has come into view."""
+        """Load the sound, as the page comes into view."""
         self._playback.load(self.sample, self.page.picture.show_excerpt)
 
     def pick(self, name: str) -> None:
-        """At its own site, and at rest. The chestpiece and the noise stay as they were."""
+        """Play a preset at its own site, and at rest. The chestpiece and the noise stay as they were."""
         preset = self._library.presets[name]
         self.current, self.other = (
             self._with_same_setup(ConditionState.of(preset), manoeuvre="rest"),
@@ -116,6 +120,10 @@ class ListenController(QObject):
         self._play(preset.title)
 
     def use_open_recording(self) -> None:
+        """Fit a model of S2 to the open recording in the background, and give it to the patient.
+
+        If there is no segmented recording, or the fit fails, a warning says why.
+        """
         recording, segmentation = self._shell.document.recording, self._shell.document.segmentation
         if recording is None or segmentation is None:
             self._refuse_model("open a recording in Review first, and wait for its sounds to be found")
@@ -138,8 +146,8 @@ class ListenController(QObject):
         )
 
     def _with_same_setup(self, state: ConditionState, *, manoeuvre: str) -> ConditionState:
-        kept = {key: getattr(self.current.examination, key) for key in ("chestpiece", *NOISES)}
-        return replace(state, examination=replace(state.examination, **kept, manoeuvre=manoeuvre, muted=frozenset()))
+        kept = {key: getattr(self.current.setup, key) for key in ("chestpiece", *NOISES)}
+        return replace(state, setup=replace(state.setup, **kept, manoeuvre=manoeuvre, muted=frozenset()))
 
     def _show_condition(self) -> None:
         page, state = self.page, self.current
@@ -149,13 +157,13 @@ class ListenController(QObject):
         page.lesson.show_lesson(state.preset.lesson)
         page.why.setText(state.preset.lesson.why[:LONGEST_WHY])
         page.mixer.set_tracks(tracks_of(state.patient))
-        page.bedside.show_examination(state.examination)
+        page.bedside.show_setup(state.setup)
         self._show_values()
 
     def _show_values(self) -> None:
         page, patient, preset = self.page, self.current.patient, self.current.preset
         page.title.setText(shipped_preset(NORMAL).title if page.normal.isChecked() else preset.title)
-        values = {key: getattr(self.current.examination, key) for key in (*S2_FACTORS, *NOISES)}
+        values = {key: getattr(self.current.setup, key) for key in (*S2_FACTORS, *NOISES)}
         grade = patient.murmurs[0].grade if patient.murmurs else None
         page.heart.show_values({"heart_rate_bpm": patient.heart_rate_bpm, "grade": grade, **values})
         page.noise.show_values(values)
@@ -177,15 +185,15 @@ class ListenController(QObject):
         if not self.page.stack.isChecked():
             self.page.picture.compare_with(None)
             return
-        other = self._with_same_setup(self.other, manoeuvre=self.current.examination.manoeuvre)
-        beat = typical_beat(other.patient, other.examination)
+        other = self._with_same_setup(self.other, manoeuvre=self.current.setup.manoeuvre)
+        beat = typical_beat(other.patient, other.setup)
         self.page.picture.compare_with(beat, other.preset.title, self.page.title.text())
 
     def _set_severity(self, severity: str) -> None:
         """From the preset again, so that going back and forth gives the same patient."""
         changed, patient = with_severity(self.current.preset.patient, severity), self.current.patient
         self.current.patient = replace(changed, heart_rate_bpm=patient.heart_rate_bpm, model=patient.model)
-        self.current.examination = replace(self.current.examination, muted=frozenset())
+        self.current.setup = replace(self.current.setup, muted=frozenset())
         self._show_condition()
         self._play(severity.capitalize())
 
@@ -204,7 +212,7 @@ class ListenController(QObject):
 
     def _swap(self) -> None:
         self.current, self.other = (
-            self._with_same_setup(self.other, manoeuvre=self.current.examination.manoeuvre),
+            self._with_same_setup(self.other, manoeuvre=self.current.setup.manoeuvre),
             self.current,
         )
         self._show_condition()
@@ -213,16 +221,16 @@ class ListenController(QObject):
     def _toggle_normal(self) -> None:
         self._play("Normal" if self.page.normal.isChecked() else self.current.preset.title)
 
-    def _examine(self) -> None:
-        before = self.current.examination
-        now = self.current.examination = self.page.bedside.applied_to(before)
+    def _setup_changed(self) -> None:
+        before = self.current.setup
+        now = self.current.setup = self.page.bedside.applied_to(before)
         names = {"site": ALL_SITES[now.site].name, "manoeuvre": MANOEUVRES[now.manoeuvre].title}
         changed = (name for key, name in names.items() if getattr(now, key) != getattr(before, key))
         self._apply(next(changed, now.chestpiece.title() if now != before else ""))
 
     def _mix(self) -> None:
         self.page.normal.setChecked(False)
-        self.current.examination = replace(self.current.examination, muted=self.page.mixer.muted)
+        self.current.setup = replace(self.current.setup, muted=self.page.mixer.muted)
         self._apply()
 
     def _slider_moved(self, key: str, value: float) -> None:
@@ -233,7 +241,7 @@ class ListenController(QObject):
             graded = with_severity(state.preset.patient, _severity_of(state.patient) or "moderate")
             state.patient = replace(state.patient, murmurs=graded.with_grade(round(value)).murmurs)
         else:
-            state.examination = replace(state.examination, **{key: value})  # type: ignore[arg-type]
+            state.setup = replace(state.setup, **{key: value})  # type: ignore[arg-type]
         if key in ("grade", *S2_FACTORS):
             self.page.normal.setChecked(False)
         self._apply()
@@ -274,16 +282,14 @@ class ListenController(QObject):
             self.other = ConditionState.of(presets.get(self.other.preset.name, presets[NORMAL]))
         choose(self.page.other, self.other.preset.name)
         if (preset := presets.get(self.current.preset.name, presets[NORMAL])) != self.current.preset:
-            self.current = self._with_same_setup(
-                ConditionState.of(preset), manoeuvre=self.current.examination.manoeuvre
-            )
+            self.current = self._with_same_setup(ConditionState.of(preset), manoeuvre=self.current.setup.manoeuvre)
             self._show_condition()
             self._apply(preset.title)
 
     def _recorded(self) -> Auscultation:
         sample = self.sample
         preset = replace(self.current.preset, title=self.page.title.text(), patient=sample.patient)
-        return synthesize(preset, seed=sample.seed, ecg=self.page.ecg.isChecked(), **vars(sample.examination))
+        return synthesize(preset, seed=sample.seed, ecg=self.page.ecg.isChecked(), **vars(sample.setup))
 
     def _review(self) -> None:
         made = self._recorded()

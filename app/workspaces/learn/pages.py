@@ -27,15 +27,17 @@ EXAMPLES = {TAP_TOPIC: "normal", **dict(FINDINGS.values())}
 
 
 class PageController(Protocol):
+    """What `LearnPages` needs of the controller of a page."""
+
     @property
     def page(self) -> QWidget: ...
 
     def activate(self) -> None:
-        """Its page has come into view, and nothing is playing."""
+        """Refresh the page, which has come into view. Nothing is playing."""
 
 
 class LearnPages(QObject):
-    """Each page is built when it is first needed."""
+    """Switches between the pages of Learn, and holds what they share. Each is built when first needed."""
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
@@ -58,12 +60,14 @@ class LearnPages(QObject):
 
     @cached_property
     def course(self) -> CourseController:
+        """The controller of the Course page."""
         course = CourseController(self.library, self.progress, self.sitting, self)
         self._add_switch(course.page.modes)
         return course
 
     @cached_property
     def listen(self) -> ListenController:
+        """The controller of the Listen page."""
         listen = ListenController(self._shell, self.library, self.playback, self)
         self._add_switch(listen.page.modes)
         listen.page.quiz_pair.clicked.connect(self._quiz_pair)
@@ -72,6 +76,7 @@ class LearnPages(QObject):
 
     @cached_property
     def quiz(self) -> QuizController:
+        """The controller of the Quiz page."""
         quiz = QuizController(self._shell, self.library, self.progress, self.sitting, self)
         self._add_switch(quiz.page.modes)
         quiz.page.study.connect(self._study)
@@ -80,17 +85,22 @@ class LearnPages(QObject):
 
     @cached_property
     def teach(self) -> TeacherController:
+        """The controller of the Teach page."""
         teach = TeacherController(self._shell, self.library, self.playback, self.sitting, self)
         self._add_switch(teach.page.modes)
         return teach
 
     def enter(self) -> None:
-        """Learn has a chestpiece of its own, which the picture follows, so the player's filter is turned off."""
+        """Show the current page, and turn the player's filter off.
+
+        Learn has a chestpiece of its own, which the picture follows.
+        """
         self._entered, self._review_filter = True, self._transport.filter.current
         self._set_filter("wide", shown=False)
         self._show()
 
     def leave(self) -> None:
+        """Stop the sound, save the progress, and restore the player's filter."""
         self._entered = False
         self.playback.unload()
         self.progress.save()

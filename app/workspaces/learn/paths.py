@@ -25,7 +25,7 @@ def course_file() -> Path:
 
 
 def own_preset_files() -> dict[str, Path]:
-    """By name. Editors leave hidden scratch files beside the one being changed."""
+    """Return the user's preset files by name, without the hidden scratch files that editors leave."""
     try:
         paths = sorted(presets_folder().iterdir())
     except OSError:

@@ -21,7 +21,7 @@ HEADPHONES = "S3 and S4 are too low in pitch for a laptop's speakers. Use headph
 
 
 class StreamPlayback(QObject):
-    """Where there is no sound device, the picture moves all the same."""
+    """Plays a sample, and draws it every `FRAME_MS`. With no sound device, the picture moves all the same."""
 
     beats_heard = Signal(str, int)
     """A preset's name, and how many more of its beats have been played."""
@@ -47,6 +47,7 @@ class StreamPlayback(QObject):
             self.play()
 
     def unload(self) -> None:
+        """Stop and forget the sound, and disable the play button."""
         self.pause()
         self.feed = self._draw = None
         self._transport.play.setEnabled(False)
@@ -55,18 +56,19 @@ class StreamPlayback(QObject):
         """Change the patient without a break. `flag` marks the moment in the picture."""
         if self.feed and isinstance(self.feed.stream, HeartStream):
             self.feed.stream.patient, self._condition = sample.patient, sample.condition
-            self.examine(sample.examination)
+            self.set_setup(sample.setup)
             if flag and self.running:
                 self.feed.flag(flag)
 
-    def examine(self, examination: ListeningSetup) -> None:
+    def set_setup(self, setup: ListeningSetup) -> None:
         """Change the site, the chestpiece or the manoeuvre. While paused, the picture is drawn anew."""
         if self.feed:
-            self.feed.stream.examination = examination
+            self.feed.stream.setup = setup
             if not self.running:
                 self._skip()
 
     def play(self) -> None:
+        """Play from where the stream has got to, if one is loaded."""
         if self.feed is None:
             return
         source = self.feed.source()
@@ -76,6 +78,7 @@ class StreamPlayback(QObject):
         self._frames.start()
 
     def pause(self) -> None:
+        """Stop the sound and the picture."""
         if self.running:
             self.running = False
             self._frames.stop()
@@ -83,6 +86,7 @@ class StreamPlayback(QObject):
             self._transport.set_playing(False)
 
     def toggle(self) -> None:
+        """Pause if playing, and else play."""
         (self.pause if self.running else self.play)()
 
     def follow(self) -> None:
@@ -90,13 +94,13 @@ class StreamPlayback(QObject):
         if self.feed is None or not self.running:
             return
         before_s, self._ticked_s = self._ticked_s, time.monotonic()
-        if (heard_s := self._player.clip_position_s) is None:
+        if (played_s := self._player.clip_position_s) is None:
             self._transport.set_playing(True)
             now_s = self.now_s + min(self._ticked_s - before_s, WINDOW_S)
-            self.feed.read(max(0, samples_in(now_s - self.feed.made_s)))
+            self.feed.read(max(0, samples_in(now_s - self.feed.position_s)))
             self._show(self.feed.excerpt(now_s))
             return
-        excerpt = self.feed.excerpt(self._start_s + heard_s)
+        excerpt = self.feed.excerpt(self._start_s + played_s)
         beats = sum(self.now_s < label.start_s <= excerpt.now_s for label in excerpt.labels if label.text == S1)
         if beats and self._condition:
             self.beats_heard.emit(self._condition, beats)
@@ -113,7 +117,7 @@ class StreamPlayback(QObject):
     def _skip(self) -> None:
         if self.feed:
             self.feed.read(samples_in(WINDOW_S))
-            self._show(self.feed.excerpt(self.feed.made_s))
+            self._show(self.feed.excerpt(self.feed.position_s))
 
     def _show(self, excerpt: Excerpt) -> None:
         self.now_s = excerpt.now_s

@@ -20,6 +20,8 @@ SETTLE_MS = 200  # an editor saves in several steps
 
 
 class PresetLibrary(QObject):
+    """Holds all `presets` by name, and watches the user's folder. `added` carries a new preset's name."""
+
     changed = Signal()
     added = Signal(str)
 
@@ -35,7 +37,10 @@ class PresetLibrary(QObject):
         self.reload()
 
     def reload(self) -> None:
-        """A file that has become faulty keeps its last good form, so that a typing error does not stop the sound."""
+        """Read the user's preset files again, and show a banner about any that are faulty.
+
+        Such a file keeps its last good form, so that a typing error does not stop the sound.
+        """
         files, own, problems = own_preset_files(), {}, []
         for name, path in files.items():
             try:
@@ -72,6 +77,7 @@ class PresetLibrary(QObject):
         return path.stem if self._write(path, preset_to_toml(preset)) else None
 
     def add_files(self) -> None:
+        """Ask for preset files, and copy each valid one into the user's folder."""
         for path in self._shell.dialogs.open_files("Add presets", f"Presets (*{SUFFIX})"):
             try:
                 read_preset(path)
@@ -80,6 +86,7 @@ class PresetLibrary(QObject):
                 self._shell.warn(f"{path.name}: {reason(error)}")
 
     def show_folder(self) -> None:
+        """Open the user's preset folder in the file manager, creating it if need be."""
         try:
             presets_folder().mkdir(parents=True, exist_ok=True)
         except OSError as error:

@@ -28,6 +28,8 @@ from widgets.learn.quiz_page import QuizPage
 
 
 class QuizController(QObject):
+    """Starts each kind of quiz, shows its result, and saves results for a teacher."""
+
     result_shown = Signal()
 
     def __init__(
@@ -54,11 +56,12 @@ class QuizController(QObject):
         page.export.clicked.connect(self._export)
 
     def activate(self) -> None:
-        """The page has come into view."""
+        """Show the scores and the weak spots, as the page comes into view."""
         answers = self._progress.answers
         self.page.show_progress(sittings(answers), weak_spots(answers), topic_titles(self._library.presets.values()))
 
     def start_pair(self, pair: tuple[Preset, Preset]) -> None:
+        """Start a quiz on two conditions, or warn if nothing tells them apart."""
         try:
             self._start(pair_quiz(pair, self.page.level, secrets.randbits(32)))
         except InputError as error:

@@ -24,6 +24,8 @@ HIDDEN_SITE = "The site is shown once you have answered."
 
 
 class SittingController(QObject):
+    """Runs one quiz at a time on the question page. `quiz` is None between them."""
+
     started = Signal()
     ended = Signal()
 
@@ -45,7 +47,7 @@ class SittingController(QObject):
         page.end.clicked.connect(self._end_early)
         page.hear_given.clicked.connect(self._replay)
         page.hear_right.clicked.connect(self._replay)
-        page.bedside.changed.connect(self._examine)
+        page.bedside.changed.connect(self._setup_changed)
 
     def start(self, quiz: Quiz, on_end: Callable[[Quiz], object] | None) -> None:
         """Begin a quiz, unless another is being sat. Without `on_end` it is a trial, whose answers are not kept."""
@@ -57,7 +59,7 @@ class SittingController(QObject):
         self.started.emit()
 
     def activate(self) -> None:
-        """The page has come into view. Taps on the sound that was left cannot be marked."""
+        """Play the question afresh, as the page comes into view. Earlier taps cannot be marked, and are dropped."""
         self._taps_s = []
         if self._sample:
             self._play(self._sample)
@@ -85,14 +87,14 @@ class SittingController(QObject):
         elif self.question and self.question.hides_site and self.page.awaits_answer:
             self.page.bedside.show_fixed(HIDDEN_SITE)
         else:
-            self.page.bedside.show_examination(sample.examination)
+            self.page.bedside.show_setup(sample.setup)
         self._playback.pause()
         self._playback.load(sample, self.page.picture.show_excerpt)
         self._playback.play()
 
-    def _examine(self) -> None:
+    def _setup_changed(self) -> None:
         if feed := self._playback.feed:
-            self._playback.examine(self.page.bedside.applied_to(feed.stream.examination))
+            self._playback.set_setup(self.page.bedside.applied_to(feed.stream.setup))
 
     def _tap(self) -> None:
         playback = self._playback
@@ -131,7 +133,7 @@ class SittingController(QObject):
         if best and wrong:
             self._replays = {True: best, False: wrong}
         # The picture must show the finding, wherever the student left the stethoscope.
-        moved = isinstance(best, SyntheticSample) and best.examination.site != page.bedside.chest.current
+        moved = isinstance(best, SyntheticSample) and best.setup.site != page.bedside.chest.current
         if best and (moved or not answer.correct):
             self._play(best)
 

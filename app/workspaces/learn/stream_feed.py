@@ -15,6 +15,8 @@ from processing.teaching.samples import ClipStream
 
 
 class StreamFeed:
+    """Guards a stream that the audio thread and the interface both read, and keeps its latest `Excerpt`."""
+
     def __init__(self, stream: HeartStream | ClipStream) -> None:
         self.stream = stream
         self._lock = threading.Lock()
@@ -22,18 +24,21 @@ class StreamFeed:
         self._source: StreamSource | None = None
 
     @property
-    def made_s(self) -> float:
-        """How much of the sound has been made. The player reads ahead of what is heard."""
+    def position_s(self) -> float:
+        """How much of the sound has been read from the stream. The player reads ahead of what is heard."""
         return self.stream.position / RATE_HZ
 
     def source(self) -> StreamSource:
-        """A source for the player, from where the sound has got to. Any earlier one ends."""
+        """Return a source for the player, from where the stream has got to. Any earlier one ends."""
         with self._lock:
-            self._source = StreamSource(self, self.made_s)
+            self._source = StreamSource(self, self.position_s)
             return self._source
 
     def read(self, count: int, source: StreamSource | None = None) -> Samples:
-        """Reading without the player ends the player's source, which would otherwise miss these samples."""
+        """Return the next `count` samples at the player's level; none for a `source` that has ended.
+
+        Reading with no `source` ends the player's, which would otherwise miss these samples.
+        """
         with self._lock:
             if source is None:
                 self._source = None
@@ -49,12 +54,15 @@ class StreamFeed:
             self._latest = self._latest.flagged(text)
 
     def excerpt(self, now_s: float) -> Excerpt:
-        """The latest seconds, with `now_s` as the moment that is being heard."""
+        """Return the latest seconds, with `now_s` as the moment that is being heard."""
         return self._latest._replace(now_s=now_s)
 
 
 class StreamSource:
-    """At a raised rate: the player's resampler works in blocks, which at 4 kHz would delay each change by 0.2 s."""
+    """The feed as an `AudioSource`, upsampled by `FACTOR`.
+
+    The player's resampler works in blocks, which at 4 kHz would delay each change by 0.2 s.
+    """
 
     rate_hz = FACTOR * RATE_HZ
 

@@ -16,7 +16,10 @@ SAVE_BEATS_MS = 30_000
 
 
 class StudentProgress(QObject):
-    """A file that cannot be read is left as it is. The work goes on in memory, and the student is told."""
+    """Holds the student's progress, and saves it.
+
+    A file that cannot be read is left as it is. The work goes on in memory, and the student is told.
+    """
 
     def __init__(self, shell: Shell, parent: QObject) -> None:
         super().__init__(parent)
@@ -37,9 +40,11 @@ class StudentProgress(QObject):
 
     @property
     def course(self) -> CourseProgress:
+        """The units passed and the beats heard, including those that are not saved yet."""
         return self._stored.plus(self._unsaved_units, self._unsaved_beats)
 
     def add_answer(self, answer: Answer) -> None:
+        """Record an answer, and save it at once."""
         try:
             self.answers = add_to_progress(progress_file(), answer)
         except (InputError, OSError) as error:
@@ -47,11 +52,13 @@ class StudentProgress(QObject):
             self._report(progress_file(), error)
 
     def add_beats(self, preset: str, count: int) -> None:
+        """Count more beats of a preset as heard. They are saved within `SAVE_BEATS_MS`."""
         self._unsaved_beats[preset] += count
         if not self._saving.isActive():
             self._saving.start()
 
     def pass_unit(self, key: str) -> None:
+        """Record a unit as passed, and save at once."""
         self._unsaved_units.add(key)
         self.save()
 

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 
 class Learn(Workspace):
+    """The workspace for a student or teacher. It also opens quiz files."""
+
     key = "learn"
     title = "Learn"
     tip = "Follow the course, listen to virtual patients, and take or set a quiz"
@@ -28,6 +30,7 @@ class Learn(Workspace):
 
     @cached_property
     def pages(self) -> LearnPages:
+        """The pages and their controllers, built on first use."""
         from app.workspaces.learn.pages import LearnPages
 
         return LearnPages(self._shell)

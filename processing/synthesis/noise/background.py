@@ -28,8 +28,8 @@ EVEN_GAINS = site_gains(0, 0, 0, 0, 0, 0)
 
 
 def background_segments(plan: BeatPlan) -> Iterator[Segment]:
-    """One beat's worth of each noise, which fades into that of the next."""
-    beat, examination, breathing = plan.beat, plan.examination, plan.breathing
+    """Yield one beat's room and body noise, and its breath sounds. Each fades into the next beat's."""
+    beat, setup, breathing = plan.beat, plan.setup, plan.breathing
     rng = np.random.default_rng([plan.seed, 4, plan.number])
     start = samples_in(beat.start_s)
     count = samples_in(beat.end_s) - start + samples_in(JOIN_S)
@@ -43,21 +43,21 @@ def background_segments(plan: BeatPlan) -> Iterator[Segment]:
         place = int(rng.integers(count - length))
         room[place : place + length] += rng.uniform(0.005, 0.025) * swell(length, 0.2) * noise(CREAK, length, 0, rng)
     # In a quiet room they must be faint, or a student would take them for a murmur.
-    rustling = 0.011 * min(2, examination.room_noise)
+    rustling = 0.011 * min(2, setup.room_noise)
     for _ in range(rng.poisson(RUSTLES_PER_S * count / RATE_HZ)):
         length = min(count - 1, int(rng.integers(200, 900)))
         place, level = int(rng.integers(count - length)), rustling * float(np.exp(0.5 * rng.uniform(-1.5, 1.5)))
         room[place : place + length] += (
             level * swell(length, rng.uniform(0.2, 0.8)) * noise(RUSTLE, length, plan.seed, rng)
         )
-    wave = with_ramps(examination.room_noise * (body + room), JOIN_S, JOIN_S)
+    wave = with_ramps(setup.room_noise * (body + room), JOIN_S, JOIN_S)
     yield Segment("room", start, wave, EVEN_GAINS)
     if breathing.held is not None:
         return
     lungs *= _lung_loudness(plan.seed)
     phase = breathing.at(beat.start_s) + np.arange(count, dtype=np.float32) * (breathing.rate_hz / RATE_HZ)
     segment = Segment(
-        "breath", start, with_ramps(examination.breath_noise * lungs * _airflow(phase), JOIN_S, JOIN_S), LUNG_GAINS
+        "breath", start, with_ramps(setup.breath_noise * lungs * _airflow(phase), JOIN_S, JOIN_S), LUNG_GAINS
     )
     drawn_s = beat.start_s + (1 - breathing.at(beat.start_s)) / breathing.rate_hz
     if drawn_s < beat.end_s and not plan.patient.follows_model:

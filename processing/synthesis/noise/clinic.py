@@ -26,7 +26,7 @@ from processing.synthesis.primitives import (
 )
 
 # An electronic stethoscope picks up airborne sound mostly from 500 to 900 Hz.
-HUBBUB = NoiseSpectrum(850, 800, 20, 1.5)
+BABBLE = NoiseSpectrum(850, 800, 20, 1.5)
 MUSCLES = NoiseSpectrum(16, 55, 8.5, 1.5)
 VOICE_BAND_HZ = 680.0
 HIGHEST_HARMONIC_HZ = 1500.0
@@ -42,7 +42,9 @@ FIDGET = NoiseSpectrum(18, 70, 9)
 
 
 class Clinic(NamedTuple):
-    hubbub: float
+    """The levels of one clinic's steady noises, its voices, and the rates of its brief noises."""
+
+    babble: float
     muscles: float
     voices_hz: tuple[float, ...]
     voice: float
@@ -55,24 +57,27 @@ class Clinic(NamedTuple):
 def _clinic(seed: int) -> Clinic:
     rng = np.random.default_rng([seed, 7])
     crowd, restless = rng.standard_normal(2).clip(-2.2, 1.7).tolist()
-    hubbub = 0.008 * float(np.exp(1.1 * crowd))
+    babble = 0.008 * float(np.exp(1.1 * crowd))
     muscles = 0.031 * float(np.exp(0.3 * restless + rng.uniform(-1.2, 0.8)))
     per_s = np.array((1.3, 1.2, 0.6, 0.6, 0.5)) * np.exp(0.6 * rng.standard_normal(len(EVENTS)).clip(-2, 1.5))
     per_s[1:] *= np.exp(0.75 * restless)
     voices_hz = tuple(rng.uniform((130, 200, 280), (240, 330, 480)).tolist())
-    return Clinic(hubbub, muscles, voices_hz, (hubbub + 0.002) * rng.uniform(0.3, 1.6), tuple(per_s.tolist()))
+    return Clinic(babble, muscles, voices_hz, (babble + 0.002) * rng.uniform(0.3, 1.6), tuple(per_s.tolist()))
 
 
-def ward_segments(plan: BeatPlan) -> Iterator[Segment]:
-    """What starts during this beat. It may sound on into the next. Muting the room mutes this too."""
-    factor, seed = plan.examination.ward_noise, plan.seed
+def clinic_segments(plan: BeatPlan) -> Iterator[Segment]:
+    """Yield the clinic's noises that start during this beat; none if `ward_noise` is 0.
+
+    They may last into the next beat. They belong to the track `room`, so muting that mutes them too.
+    """
+    factor, seed = plan.setup.ward_noise, plan.seed
     if not factor:
         return
     clinic, rng = _clinic(seed), np.random.default_rng([seed, 7, plan.number + 1])
     start = samples_in(plan.beat.start_s)
     length = samples_in(plan.beat.end_s) - start
     count = length + samples_in(JOIN_S)
-    for spectrum, level in ((HUBBUB, clinic.hubbub), (MUSCLES, clinic.muscles)):
+    for spectrum, level in ((BABBLE, clinic.babble), (MUSCLES, clinic.muscles)):
         wander = np.exp(0.3 * noise(WANDER, count, seed, rng))
         wave = factor * level * wander * noise(perturbed(spectrum, seed, 0.25, 2), count, seed, rng)
         yield Segment("room", start, with_ramps(wave, JOIN_S, JOIN_S), EVEN_GAINS)

@@ -18,7 +18,7 @@ VARYING = 0.5  # the fraction that differs from beat to beat
 
 
 def vibration_segments(plan: BeatPlan) -> Iterator[Segment]:
-    """One slow oscillation through ejection, and a smaller one through early filling."""
+    """Yield one slow oscillation through ejection, and a smaller one through early filling."""
     if not plan.patient.vibration:
         return
     count = samples_in(LENGTH_S * plan.time_scale)

@@ -23,7 +23,7 @@ WIDEST_SPLIT_PHASE = 0.33  # shortly before the lungs are full
 
 @dataclass(frozen=True, slots=True)
 class Beat:
-    """From the start of one S1 to the start of the next. A component's time is the peak of its envelope."""
+    """One beat's times, from the start of its S1 to the next. A component's time is the peak of its envelope."""
 
     s1: Sound
     s2: Sound
@@ -56,11 +56,11 @@ class Breathing(NamedTuple):
     held: float | None = None
 
     def at(self, time_s: float) -> float:
-        """The phase at a time."""
+        """Return the phase at a time, from 0 to 1."""
         return (self.phase + (time_s - self.time_s) * self.rate_hz) % 1
 
     def inspiration(self, time_s: float) -> float:
-        """The effect of breathing on venous return: from -0.5 (out) to 0.5 (in), and 0 on average."""
+        """Return the effect of breathing on venous return at a time: from -0.5 (out) to 0.5 (in), 0 on average."""
         if self.held is not None:
             return self.held
         turn = np.interp(self.at(time_s), (0, WIDEST_SPLIT_PHASE, 1), (0, 1, 2))
@@ -71,7 +71,7 @@ class BeatPlan(NamedTuple):
     """All that is needed to synthesise one beat's sounds, ECG and pressures."""
 
     patient: VirtualPatient
-    examination: ListeningSetup
+    setup: ListeningSetup
     number: int
     beat: Beat
     breathing: Breathing
@@ -104,5 +104,5 @@ class Segment:
 
 
 def true_label(start_s: float, end_s: float, text: str, details: Mapping[str, str] | None = None) -> Label:
-    """A label whose origin is the generator."""
+    """Return a ground-truth label, whose origin is the generator."""
     return Label(round(start_s, 5), round(end_s, 5), text, ORIGIN, details=details or {})

@@ -23,7 +23,7 @@ JOIN_S = 0.03
 
 
 def ecg_waves(plan: BeatPlan) -> Iterator[tuple[int, Array]]:
-    """Each with its first sample."""
+    """Yield each wave of one beat's ECG: the index of its first sample at `RATE_HZ`, and its samples in mV."""
     beat = plan.beat
     qrs_s = beat.start_s - QRS_LEAD_S
     qrs_waves, t_mv = (ECTOPIC, -0.4) if beat.ectopic else COMPLEXES[plan.patient.qrs]

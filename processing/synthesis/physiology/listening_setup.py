@@ -81,7 +81,7 @@ def check_range(name: str, value: float, limits: tuple[float, float]) -> None:
 
 
 def site_gains(*levels_db: float) -> SiteGains:
-    """The gain at every site, from a level in dB at each of `MEASURED_SITES`. The others are interpolated."""
+    """Return the gain at every site, from a level in dB at each of `MEASURED_SITES`. The rest are interpolated."""
     known = dict(zip(MEASURED_SITES, levels_db, strict=True))
 
     def interpolated(site: str) -> float:
@@ -92,7 +92,10 @@ def site_gains(*levels_db: float) -> SiteGains:
 
 @cache
 def gains_from(source: str, radiates: tuple[str, ...] = (), fade_db_per_cm: float = FADE_DB_PER_CM) -> SiteGains:
-    """The gain at every site of a sound that fades with the distance from `source`, except where it radiates."""
+    """Return the gain at every site of a sound that fades with the distance from the site `source`.
+
+    At the sites in `radiates` it is at least `RADIATED_DB`.
+    """
     floors_db = dict.fromkeys(ALL_SITES, SILENT_DB) | dict.fromkeys(radiates, RADIATED_DB)
     return {site: gain(max(floor, -fade_db_per_cm * _distance_cm(source, site))) for site, floor in floors_db.items()}
 

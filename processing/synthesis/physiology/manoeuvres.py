@@ -51,7 +51,7 @@ POSTURES = ("squatting", "standing", "left-lateral", "leaning-forward", "lying-f
 
 
 class Mechanism(NamedTuple):
-    """Changes of loudness in dB. That of `inspiration` is from breathing out to breathing in."""
+    """How a kind of murmur changes with each manoeuvre, in dB. `inspiration` is from breathing out to in."""
 
     inspiration: float
     valsalva: float
@@ -82,7 +82,7 @@ MECHANISMS = {
 
 
 def response(mechanism: str, site: str, manoeuvre: str, breath: float, stroke: float) -> float:
-    """The factor on the amplitude of a murmur or an extra sound in one beat.
+    """Return the factor on the amplitude of a murmur or an extra sound in one beat.
 
     Args:
         mechanism: A key of `MECHANISMS`.

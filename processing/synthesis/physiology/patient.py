@@ -117,6 +117,6 @@ class VirtualPatient:
         return self.model is not None and self.s2_split_ms is None
 
     def with_grade(self, grade: int) -> VirtualPatient:
-        """The first murmur at this grade (1 to 6), and any others moved by as many grades."""
+        """Return a copy with the first murmur at this grade (1 to 6), and any others moved by as many grades."""
         steps = grade - self.murmurs[0].grade if self.murmurs else 0
         return replace(self, murmurs=tuple(replace(m, grade=min(6, max(1, m.grade + steps))) for m in self.murmurs))

@@ -18,7 +18,7 @@ S1_BY_PR = ((0.0, 0.08, 0.12, 0.16, 0.22, 0.3, 0.45, 0.6), (1.3, 1.9, 1.45, 1.0,
 
 
 class Impulse(NamedTuple):
-    """What sets off one beat."""
+    """The electrical activation of one beat: its interval, its P waves, and whether it is ectopic."""
 
     after_s: float
     """Since the previous beat."""
@@ -35,6 +35,7 @@ class Impulse(NamedTuple):
 
     @property
     def s1_force(self) -> float:
+        """The factor on S1's amplitude, from the PR interval, or without a P wave from the time to fill."""
         if self.atrial_s and not self.ectopic:
             return float(np.interp(self.atrial_s[-1], *S1_BY_PR))
         # With no atrial beat, a short diastole finds the valve still wide open.
@@ -52,6 +53,7 @@ class Pacemaker:
         self._since_atria_s = 0.0
 
     def next(self, rhythm: str, period_s: float, pr_s: float) -> Impulse:
+        """Return the next impulse of one of `RHYTHMS`, with a mean interval of `period_s` and a PR of `pr_s`."""
         self._count += 1
         pr_s = min(pr_s, 0.45 * period_s)
         match rhythm:

@@ -32,6 +32,8 @@ class ModelBeat(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class S2Model:
+    """The S2s and the rhythm of a real recording, which the generator can reproduce."""
+
     name: str
     beats: tuple[ModelBeat, ...]
     typical: int
@@ -42,7 +44,7 @@ class S2Model:
     credit: str = ""
 
     def beat(self, count: int) -> ModelBeat:
-        """The beats forwards, then backwards, without end (equation 6.14)."""
+        """Return beat number `count` of an endless series: the beats forwards, then backwards (equation 6.14)."""
         last = len(self.beats) - 1
         return self.beats[last - abs(count % (2 * last) - last)]
 
@@ -55,13 +57,13 @@ class S2Model:
         return min(beat.rate_bpm for beat in self.beats), max(beat.rate_bpm for beat in self.beats)
 
     def systole_s(self, rate_bpm: float) -> float:
-        """From the start of S1 to the start of S2. Equation 6.8 holds only within `rate_range_bpm`."""
+        """Return the time from the start of S1 to that of S2. Equation 6.8 holds only within `rate_range_bpm`."""
         return float(60 / rate_bpm - (rate_bpm / self.scale_bpm) ** (1 / self.exponent))
 
 
 @cache
 def model_names() -> tuple[str, ...]:
-    """The shipped models: `normal-1`…, then `loud-p2-1`…"""
+    """Return the names of the shipped models: `normal-1`…, then `loud-p2-1`…"""
     names = (entry.name.removesuffix(".json") for entry in (files("resources") / FOLDER).iterdir())
     return tuple(sorted(names, key=lambda name: (not name.startswith("normal"), name)))
 

@@ -26,7 +26,10 @@ ECTOPIC_SPLIT_MS = 40.0  # the ventricles no longer contract together
 
 
 def systole_s(patient: VirtualPatient, period_s: float) -> float:
-    """A model's own law within the rates that it has seen, and the usual change beyond them."""
+    """Return the time from the start of S1 to that of S2 in a cycle of `period_s`.
+
+    A patient with a model follows its equation within the model's range of rates, and the usual change beyond it.
+    """
     usual_s = patient.systole_length * float(np.interp(period_s, *SYSTOLE_BY_PERIOD_S))
     if patient.model is None:
         return usual_s
@@ -49,20 +52,21 @@ class BeatScheduler:
         self._impulse = Impulse(period_s, 1.0, (patient.pr_ms / 1000,))
         self._breathing = Breathing(self.next_s, self._rng.random(), 0.0)
 
-    def advance(self, patient: VirtualPatient, examination: ListeningSetup) -> BeatPlan:
+    def advance(self, patient: VirtualPatient, setup: ListeningSetup) -> BeatPlan:
+        """Plan the beat that starts at `next_s`, and move `next_s` to its end."""
         start_s, impulse, number = self.next_s, self._impulse, self._number
-        breathing = _breathing(patient, examination, start_s, self._breathing.at(start_s))
-        period_s = 60 / self._rate_bpm(patient, _mean_bpm(patient, examination), breathing)
+        breathing = _breathing(patient, setup, start_s, self._breathing.at(start_s))
+        period_s = 60 / self._rate_bpm(patient, _mean_bpm(patient, setup), breathing)
         coming = self._pacemaker.next(patient.rhythm, period_s, patient.pr_ms / 1000) if number else impulse
         self._number += 1
-        return self._keep(_lay_out(patient, examination, number, breathing, impulse, coming, self._seed))
+        return self._keep(_lay_out(patient, setup, number, breathing, impulse, coming, self._seed))
 
-    def revise(self, old: BeatPlan, patient: VirtualPatient, examination: ListeningSetup, soonest_s: float) -> BeatPlan:
-        """The latest beat for a changed patient. What is due before `soonest_s` keeps its time."""
-        slower = _mean_bpm(old.patient, old.examination) / _mean_bpm(patient, examination)
+    def revise(self, old: BeatPlan, patient: VirtualPatient, setup: ListeningSetup, soonest_s: float) -> BeatPlan:
+        """Plan the latest beat, `old`, again for a changed patient. What is due before `soonest_s` keeps its time."""
+        slower = _mean_bpm(old.patient, old.setup) / _mean_bpm(patient, setup)
         coming = old.coming._replace(after_s=old.coming.after_s * slower)
-        breathing = _breathing(patient, examination, old.beat.start_s, old.breathing.phase)
-        plan = _lay_out(patient, examination, old.number, breathing, old.impulse, coming, self._seed)
+        breathing = _breathing(patient, setup, old.beat.start_s, old.breathing.phase)
+        plan = _lay_out(patient, setup, old.number, breathing, old.impulse, coming, self._seed)
         beat = plan.beat if soonest_s < min(plan.beat.s2.start_s, old.beat.s2.start_s) else old.beat
         end_s = max(plan.beat.end_s, on_grid(soonest_s), on_grid(beat.s2.end_s + SHORTEST_GAP_S))
         return self._keep(plan._replace(beat=replace(beat, end_s=end_s)))
@@ -78,23 +82,21 @@ class BeatScheduler:
             swing_bpm = patient.model.beat(self._number).rate_bpm - patient.model.mean_rate_bpm
             return mean_bpm + swing_bpm * min(1, mean_bpm / patient.model.mean_rate_bpm)
         draw = 0.0 if breathing.held is not None else breathing.inspiration(breathing.time_s + 30 / mean_bpm)
-        # The vagus nerve makes this swing, and a racing heart has escaped it.
+        # The swing is vagal, so it shrinks in tachycardia.
         return mean_bpm * (1 + 2 * draw * patient.sinus_arrhythmia * min(1, (100 / mean_bpm) ** 2) + jitter)
 
 
-def _mean_bpm(patient: VirtualPatient, examination: ListeningSetup) -> float:
-    return min(
-        max(patient.heart_rate_bpm * MANOEUVRES[examination.manoeuvre].rate, RATE_RANGE_BPM[0]), RATE_RANGE_BPM[1]
-    )
+def _mean_bpm(patient: VirtualPatient, setup: ListeningSetup) -> float:
+    return min(max(patient.heart_rate_bpm * MANOEUVRES[setup.manoeuvre].rate, RATE_RANGE_BPM[0]), RATE_RANGE_BPM[1])
 
 
-def _breathing(patient: VirtualPatient, examination: ListeningSetup, time_s: float, phase: float) -> Breathing:
-    return Breathing(time_s, phase, patient.breaths_per_minute / 60, MANOEUVRES[examination.manoeuvre].held_breath)
+def _breathing(patient: VirtualPatient, setup: ListeningSetup, time_s: float, phase: float) -> Breathing:
+    return Breathing(time_s, phase, patient.breaths_per_minute / 60, MANOEUVRES[setup.manoeuvre].held_breath)
 
 
 def _lay_out(
     patient: VirtualPatient,
-    how: ListeningSetup,
+    setup: ListeningSetup,
     number: int,
     breathing: Breathing,
     impulse: Impulse,
@@ -102,7 +104,7 @@ def _lay_out(
     seed: int,
 ) -> BeatPlan:
     """A split that a fast rate leaves no room for is narrowed."""
-    start_s, mean_period_s = breathing.time_s, 60 / _mean_bpm(patient, how)
+    start_s, mean_period_s = breathing.time_s, 60 / _mean_bpm(patient, setup)
     time_scale = min(1.0, (mean_period_s / RESTING_PERIOD_S) ** 0.5)
     period_s = coming.after_s / coming.filled if patient.follows_model else mean_period_s
     systole = systole_s(patient, period_s) * impulse.filled**0.2
@@ -114,7 +116,7 @@ def _lay_out(
     # A reversed split is a late A2.
     late_s = -0.6 * min(0, *(patient.s2_split_ms or (0,))) * time_scale / 1000
     a2_s = on_grid(start_s + systole + S2_LEAD_S * time_scale + late_s)
-    p2_s = a2_s + how.split * _split_ms(patient, number, breath, impulse) / 1000
+    p2_s = a2_s + setup.split * _split_ms(patient, number, breath, impulse) / 1000
     p2_s = on_grid(max(t1_s + 4 * SHORTEST_GAP_S, min(p2_s, end_s - 2 * SHORTEST_GAP_S)))
     s2_end_s = min(max(a2_s, p2_s) + S2_TAIL_S * time_scale, end_s - SHORTEST_GAP_S)
     s2 = Sound(State.S2, on_grid(min(a2_s, p2_s) - S2_LEAD_S * time_scale), on_grid(s2_end_s))
@@ -125,7 +127,7 @@ def _lay_out(
     )
     beat = Beat(s1, s2, end_s, m1_s, t1_s, a2_s, p2_s, breath, impulse.ectopic)
     rng = np.random.default_rng([seed, 5, number])
-    return BeatPlan(patient, how, number, beat, breathing, impulse, coming, time_scale, seed, rng)
+    return BeatPlan(patient, setup, number, beat, breathing, impulse, coming, time_scale, seed, rng)
 
 
 def _split_ms(patient: VirtualPatient, number: int, breath: float, impulse: Impulse) -> float:

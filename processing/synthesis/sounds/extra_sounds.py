@@ -54,7 +54,7 @@ RUB, RUB_GRAINS = NoiseSpectrum(140, 420, 8, 3), NoiseSpectrum(25, 70, 18)
 
 
 def extra_segments(plan: BeatPlan) -> Iterator[Segment]:
-    """Each extra sound of one beat."""
+    """Yield the segments of each extra sound in one beat."""
     for sound in plan.patient.sounds:
         for shape in _shapes(sound):
             if sound.kind == "rub":
@@ -64,7 +64,7 @@ def extra_segments(plan: BeatPlan) -> Iterator[Segment]:
 
 
 def sound_times_s(kind: str, plan: BeatPlan, *, site: str | None = None) -> list[float]:
-    """When the patient's extra sounds of one of `KINDS` peak in this beat. `site` keeps those that arise there."""
+    """Return when the patient's extra sounds of one of `KINDS` peak in this beat; with `site`, only those there."""
     shapes = [shape for sound in plan.patient.sounds if sound.kind == kind for shape in _shapes(sound)]
     return [peak_s for shape in shapes if site in (None, shape.site) for peak_s in _peaks_s(shape, plan)]
 
@@ -89,7 +89,7 @@ def _peaks_s(shape: ExtraSoundShape, plan: BeatPlan) -> list[float]:
         case "A2":
             return [on_grid(min(beat.a2_s + delay_s, beat.end_s))]
         case "prolapse":
-            share = shape.delay_ms / USUAL_EJECTION_MS + MANOEUVRES[plan.examination.manoeuvre].filling
+            share = shape.delay_ms / USUAL_EJECTION_MS + MANOEUVRES[plan.setup.manoeuvre].filling
             return [on_grid(beat.m1_s + min(0.92, max(0.12, share)) * (beat.a2_s - beat.m1_s))]
     # An atrium that contracts against a closed valve makes no S4.
     times_s = (on_grid(start_s + delay_s) for start_s in plan.atrial_s)
@@ -98,7 +98,7 @@ def _peaks_s(shape: ExtraSoundShape, plan: BeatPlan) -> list[float]:
 
 def _levels(sound: ExtraSoundSpec, shape: ExtraSoundShape, plan: BeatPlan) -> tuple[float, float]:
     """The expected amplitude, which decides whether it is labelled, and this beat's own."""
-    change = response(shape.mechanism, shape.site, plan.examination.manoeuvre, plan.beat.breath, plan.impulse.stroke)
+    change = response(shape.mechanism, shape.site, plan.setup.manoeuvre, plan.beat.breath, plan.impulse.stroke)
     level = shape.level * sound.loudness * change
     return level, level * float(np.exp(LEVEL_JITTER * plan.patient.variability * plan.rng.standard_normal()))
 

@@ -64,14 +64,14 @@ RIGHT_SIDED = ("right-outflow", "right-heart")
 
 
 def murmur_segments(plan: BeatPlan) -> Iterator[Segment]:
-    """Each murmur of one beat."""
+    """Yield a segment for each murmur in one beat."""
     for murmur in plan.patient.murmurs:
         if span_s := murmur_span_s(murmur, plan):
             yield _segment(murmur, *span_s, plan)
 
 
 def with_gain(murmur: MurmurSpec, change_db: float) -> MurmurSpec:
-    """The murmur made louder or softer, at the nearest grade, with the remainder in `gain_db`."""
+    """Return the murmur louder by `change_db`, at the nearest grade, with the remainder in `gain_db`."""
     levels_db = 20 * np.log10(GRADE_LEVELS)
     excess_db = levels_db[murmur.grade - 1] + murmur.gain_db + change_db - levels_db
     nearest = int(np.abs(excess_db).argmin())
@@ -79,7 +79,7 @@ def with_gain(murmur: MurmurSpec, change_db: float) -> MurmurSpec:
 
 
 def murmur_span_s(murmur: MurmurSpec, plan: BeatPlan) -> tuple[float, float] | None:
-    """When a murmur starts and ends in one beat; None if this beat does not have it."""
+    """Return when a murmur starts and ends in one beat; None if this beat does not have it."""
     beat = plan.beat
     if murmur.phase == "continuous":
         return beat.start_s, beat.end_s
@@ -90,7 +90,7 @@ def murmur_span_s(murmur: MurmurSpec, plan: BeatPlan) -> tuple[float, float] | N
     next_m1_s = beat.end_s + beat.m1_s - beat.start_s
     if murmur.phase == "systolic":
         if murmur.mechanism == "prolapse":
-            first = max(0.1, first + MANOEUVRES[plan.examination.manoeuvre].filling)
+            first = max(0.1, first + MANOEUVRES[plan.setup.manoeuvre].filling)
         start_s, end_s = (beat.m1_s + fraction * (closure_s - beat.m1_s) for fraction in (first, last))
         if murmur.mechanism in RIGHT_SIDED:
             start_s = max(start_s, beat.t1_s)
@@ -109,7 +109,7 @@ def murmur_span_s(murmur: MurmurSpec, plan: BeatPlan) -> tuple[float, float] | N
 
 
 def murmur_envelope(murmur: MurmurSpec, count: int, plan: BeatPlan) -> Array:
-    """The smooth envelope of a murmur over `count` samples of its span, peaking near 1."""
+    """Return the smooth envelope of a murmur as `count` samples over its span, peaking near 1."""
     along = np.linspace(0, 1, count, dtype=np.float32)
     if murmur.phase == "continuous":
         s2 = (plan.beat.a2_s - plan.beat.start_s) / (plan.beat.end_s - plan.beat.start_s)
@@ -145,7 +145,7 @@ def _segment(murmur: MurmurSpec, start_s: float, end_s: float, plan: BeatPlan) -
         count, ramp_s = samples_in(end_s - start_s), 0.012
     envelope = murmur_envelope(murmur, count, plan)
     level = GRADE_LEVELS[murmur.grade - 1] * gain(murmur.gain_db)
-    level *= response(murmur.mechanism, murmur.site, plan.examination.manoeuvre, plan.beat.breath, plan.impulse.stroke)
+    level *= response(murmur.mechanism, murmur.site, plan.setup.manoeuvre, plan.beat.breath, plan.impulse.stroke)
     jitter = np.exp(LEVEL_JITTER * plan.patient.variability * min(2, plan.rng.standard_normal()))
     wave = level * jitter * envelope * _bursts(count, plan) * _turbulence(murmur, envelope, plan)
     grade = MURMUR_DETAILS["grade"][murmur.grade - 1]

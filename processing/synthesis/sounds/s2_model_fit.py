@@ -1,4 +1,4 @@
-"""Making any segmented recording the generator's model (Hedayioglu 2014, sections 6.3.2 to 6.3.4)."""
+"""Fitting the generator's model of S2 to a segmented recording (Hedayioglu 2014, sections 6.3.2 to 6.3.4)."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,11 +30,15 @@ PERIOD_SPREAD = 0.25
 # A systole that never changes gives about -0.55. Outside these bounds the rate varied too little to fit.
 EXPONENT_RANGE = (-0.9, -0.4)
 
-Cycle = tuple[Sound, Sound, Sound, Sound]
+TwoBeats = tuple[Sound, Sound, Sound, Sound]
 
 
 def fit_model(recording: Recording, segmentation: Segmentation, *, progress: Progress = no_progress) -> S2Model:
-    """Two atoms for each S2, each beat's rate, and the law that gives diastole from the rate."""
+    """Fit two chirp atoms to each S2, and a power law that gives diastole from the heart rate.
+
+    The first `MOST_BEATS` beats are used. Raises `InputError` if fewer than `FEWEST_BEATS` are regular and have a clear
+    S2.
+    """
     sounds = segmentation.sounds
     cycles = [cycle for cycle in zip(sounds, sounds[1:], sounds[2:], sounds[3:], strict=False) if _unbroken(cycle)]
     cycles = cycles[:MOST_BEATS]
@@ -67,7 +71,7 @@ def fit_model(recording: Recording, segmentation: Segmentation, *, progress: Pro
     return S2Model(recording.name, beats, _most_typical(beats), exponent, scale_bpm)
 
 
-def _unbroken(cycle: Cycle) -> bool:
+def _unbroken(cycle: TwoBeats) -> bool:
     phases = [state_between(first, second) for first, second in zip(cycle, cycle[1:], strict=False)]  # noqa: RUF007
     return phases == [State.SYSTOLE, State.DIASTOLE, State.SYSTOLE]
 

@@ -46,7 +46,10 @@ class Tone(NamedTuple):
 
 
 def myocardium(time_s: Array) -> Array:
-    """Equations 6.2, 6.4 and 6.5: a sweep from 20 to 100 Hz, with the cosines scaled so that the pieces join."""
+    """Return the myocardial component of S1 at `time_s` (equations 6.2, 6.4 and 6.5).
+
+    It sweeps from 20 to 100 Hz, with the cosines scaled so that the pieces join.
+    """
     rise = 0.275 * (1.1 - 0.9 * np.cos(np.pi * np.minimum(time_s, 0.012) / 0.012))
     fall = 0.5 * (1 - np.cos(np.pi * np.clip(time_s, 0.03, 0.06) / 0.03))
     sweeping = 2 * np.pi * (60 * time_s - 40 * 0.03 / np.pi * np.sin(np.pi * time_s / 0.03))
@@ -55,7 +58,7 @@ def myocardium(time_s: Array) -> Array:
 
 
 def valves(time_s: Array) -> Array:
-    """Equation 6.1: two damped modes."""
+    """Return the valvular component of S1 at `time_s`: two damped modes (equation 6.1)."""
     age_s = np.maximum(time_s, 0)
     modes = sum(amplitude * np.sin(2 * np.pi * pitch_hz * age_s - np.pi) for pitch_hz, amplitude in VALVE_MODES)
     return np.asarray(modes * np.exp(-VALVE_DAMPING * age_s))
@@ -63,7 +66,7 @@ def valves(time_s: Array) -> Array:
 
 @lru_cache(maxsize=256)
 def first_sound(seed: int, pitch: float, variant: int, brightness: float, length: float) -> tuple[Tone, Tone]:
-    """M1, which is the whole of equation 6.3, and T1, which is a second valve alone.
+    """Synthesise M1, which is the whole of equation 6.3, and T1, which is a second valve alone.
 
     `variant` indexes `SHARPNESS`. `pitch`, `brightness` and `length` are the factors of `VirtualPatient`.
     """
@@ -91,7 +94,10 @@ def first_sound(seed: int, pitch: float, variant: int, brightness: float, length
 
 @lru_cache(maxsize=1024)
 def closure(start_hz: float, end_hz: float, phase: float, seed: int, variant: int, brightness: float = 1.0) -> Tone:
-    """A2 or P2, from a model's atom, which sweeps from `start_hz` to `end_hz`. `variant` indexes `SHARPNESS`."""
+    """Synthesise A2 or P2 from a model's atom, which sweeps from `start_hz` to `end_hz`.
+
+    `phase` is in radians, `variant` indexes `SHARPNESS`, and `brightness` is that of `VirtualPatient`.
+    """
     rng, own = np.random.default_rng([seed, 2]), np.random.default_rng([seed, 2, variant + 1])
     time_s, lowering = times(LENGTH_MS / 1000 + 0.04), brightness**0.45
     # The same in every variant. Otherwise its peak, which is the label, would jump from one crest to another.
@@ -108,7 +114,10 @@ def closure(start_hz: float, end_hz: float, phase: float, seed: int, variant: in
 
 @lru_cache(maxsize=64)
 def transient(pitch_hz: float, rise_s: float, sharpness: float, seed: int) -> Tone:
-    """A damped tone whose pitch falls: a gallop when low and slow, a click when high and quick."""
+    """Synthesise a damped tone whose pitch falls: a gallop when low and slow, a click when high and quick.
+
+    `sharpness` is the amplitude of a brief higher oscillation at its peak, relative to that peak.
+    """
     rng = np.random.default_rng([seed, round(pitch_hz)])
     time_s = times(LEAD_S + 7 * rise_s) - LEAD_S
     phase = 2 * np.pi * pitch_hz * rng.uniform(0.88, 1.12) * time_s * (1 - 0.025 * time_s / rise_s)

@@ -150,7 +150,7 @@ def test_settings_out_of_range_are_refused(wrong):
 
 def test_the_stream_is_the_same_in_blocks_of_any_size():
     made = synthesize("aortic-stenosis", duration_s=4, chestpiece="diaphragm", seed=2, ward_noise=1)
-    stream = HeartStream(made.patient, made.examination, seed=2)
+    stream = HeartStream(made.patient, made.setup, seed=2)
     assert np.allclose(np.concatenate([stream.read(125).samples for _ in range(128)]), sound(made), atol=1e-6)
 
 
@@ -160,7 +160,7 @@ def test_a_change_is_heard_in_the_next_s2_without_a_click(change_s):
     old, new = HeartStream(NORMAL, quiet), HeartStream(NORMAL, quiet)
     for stream in (old, new):
         stream.read(samples_in(change_s))
-    new.examination = replace(quiet, a2=2.0)
+    new.setup = replace(quiet, a2=2.0)
     before, after = (stream.read(samples_in(0.9)).samples for stream in (old, new))
     assert np.abs(analytic_signal(after - before, padded=True)).max() > 0.8 * FULL_SCALE
     assert np.abs(after - before)[:4].max() < 1e-3

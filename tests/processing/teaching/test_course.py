@@ -46,7 +46,7 @@ def test_each_unit_demonstrates_compares_and_then_asks_blind(unit):
     assert len({tuple(choice.title for choice in each.choices) for each in blind}) == 1, "the choices must tell nothing"
     assert len(blind[0].choices) == len(unit.conditions)
     if unit.conditions:
-        sites = {choice.sample.examination.site for choice in compared[0].choices}
+        sites = {choice.sample.setup.site for choice in compared[0].choices}
         assert compared[0].hides_site == (len(sites) > 1)
     assert len({each.sample.seed for each in blind}) == len(blind)
     for question in (compared[0], compared[-1]):

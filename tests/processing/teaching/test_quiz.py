@@ -54,7 +54,7 @@ def test_neither_guessing_nor_the_starting_site_pays():
     assert np.mean([each.right == "systolic" for each in asked]) == pytest.approx(0.5, abs=0.1)
     pair = shipped_preset("aortic-stenosis"), shipped_preset("mitral-regurgitation")
     asked = [each for seed in range(40) for each in pair_quiz(pair, 1, seed).questions]
-    given_away = [each.sample.examination.site == shipped_preset(each.right).site for each in asked]
+    given_away = [each.sample.setup.site == shipped_preset(each.right).site for each in asked]
     assert np.mean(given_away) == pytest.approx(0.5, abs=0.1)
 
 

@@ -39,12 +39,15 @@ class PicturePanel(QWidget):
 
     @property
     def shows_wiggers(self) -> bool:
+        """Whether the diagram is in view: it is chosen, the sound is synthetic, and nothing covers it."""
         return self.views.current == "wiggers" and self._generated and not self.waveform.cover
 
     def bind_keys(self, page: QWidget) -> None:
+        """Bind W to switch between the views while `page` is in view."""
         bind(page, "W", self._other_view)
 
     def show_excerpt(self, excerpt: Excerpt) -> None:
+        """Draw the excerpt at its `now_s` in every view."""
         for view in (self.cues, self.waveform, self.wiggers):
             view.show_excerpt(excerpt)
         if self._generated != bool(excerpt.beats):

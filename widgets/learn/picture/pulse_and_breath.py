@@ -24,6 +24,7 @@ class PulseAndBreath(QWidget):
         theme.changed.connect(self.update)
 
     def show_excerpt(self, excerpt: Excerpt) -> None:
+        """Show the pulse and the breath at the excerpt's `now_s`."""
         self.pulse, self.breath = excerpt.pulse_now(), excerpt.breath_now()
         self.update()
 

@@ -15,7 +15,7 @@ ECG_MV = 1.4  # at the top of its lane
 
 
 def polygon(x_px: Array, y_px: Array) -> QPolygonF:
-    """The points as Qt wants them, without a loop in Python."""
+    """Build a `QPolygonF` from arrays of coordinates, without a loop in Python."""
     line: QPolygonF = create_qpolygonf(len(x_px))
     ndarray_from_qpolygonf(line)[:] = np.column_stack((x_px, y_px))
     return line

@@ -20,13 +20,15 @@ SHORT_NAMES = {"opening snap": "snap", "pericardial knock": "knock"}
 
 
 def color_of(name: str) -> str:
-    """The theme's colour for a label or a track."""
+    """Return the name of the theme's colour for a label or a track."""
     if name.endswith("murmur"):
         return "murmur"
     return "extra" if name in ("knock", "pericardial knock", "prosthesis") else name
 
 
 class LiveWaveform(QWidget):
+    """The last `WINDOW_S` of the sound with its labels, and optionally its ECG."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Waveform with its labels")
@@ -40,19 +42,23 @@ class LiveWaveform(QWidget):
         theme.changed.connect(self.update)
 
     def show_excerpt(self, excerpt: Excerpt) -> None:
+        """Draw the excerpt, with its `now_s` at the right edge."""
         self.excerpt = excerpt
         if not self.cover:
             self.update()
 
     def set_cover(self, text: str) -> None:
+        """Show `text` in place of the waveform; empty shows the waveform again."""
         self.cover = text
         self.update()
 
     def set_ecg_shown(self, shown: bool) -> None:
+        """Show or hide the ECG under the sound."""
         self.shows_ecg = shown
         self.update()
 
     def labels_in_view(self) -> list[Label]:
+        """Return the labels that reach into the view; none while it is covered."""
         if (excerpt := self.excerpt) is None or self.cover:
             return []
         return [

@@ -58,7 +58,10 @@ class _Layout(NamedTuple):
 
 
 class WiggersDiagram(QWidget):
-    """As on a bedside monitor, a cursor draws the beat that is being heard over the one before it."""
+    """The diagram of one beat. Unless it is `moving`, it is a still picture.
+
+    As on a bedside monitor, a cursor draws the beat that is being heard over the one before it.
+    """
 
     def __init__(self, *, moving: bool = True) -> None:
         super().__init__()
@@ -74,6 +77,7 @@ class WiggersDiagram(QWidget):
         theme.changed.connect(self.update)
 
     def show_excerpt(self, excerpt: Excerpt) -> None:
+        """Draw the beat at the excerpt's `now_s`."""
         self.excerpt = excerpt
         self.update()
 
@@ -86,6 +90,7 @@ class WiggersDiagram(QWidget):
 
     @property
     def scales(self) -> DiagramScales:
+        """The axes that hold this diagram's beat, and that of the one it shares its scales with."""
         excerpts = [each.excerpt for each in (self, self._partner) if each]
         found = [scales_for(beat, each.beats) for each in excerpts if (beat := each.beat_now())]
         return DiagramScales(max(each.span_s for each in found), max(each.top_mmhg for each in found))
@@ -96,11 +101,11 @@ class WiggersDiagram(QWidget):
             if (beat := self.excerpt.beat_now()) is None:
                 return
             layout, beats = self._layout(), self.excerpt.beats
-            heard_s = self.excerpt.now_s - beat.plan.beat.start_s if self._moving else np.inf
-            heard_s = float(np.clip(heard_s, -LEAD_S, layout.scales.span_s))
+            cursor_s = self.excerpt.now_s - beat.plan.beat.start_s if self._moving else np.inf
+            cursor_s = float(np.clip(cursor_s, -LEAD_S, layout.scales.span_s))
             earlier = beats[max(0, beats.index(beat) - 1)]
             kept, self._layers = self._layers, {}
-            for shown, span_s in ((beat, (-LEAD_S, heard_s)), (earlier, (heard_s, layout.scales.span_s))):
+            for shown, span_s in ((beat, (-LEAD_S, cursor_s)), (earlier, (cursor_s, layout.scales.span_s))):
                 left, right = layout.x(span_s[0]), layout.x(span_s[1])
                 painter.setClipRect(QRectF(left, LEGEND_PX, right - left, self.height()))
                 painter.drawPixmap(0, 0, self._layer(layout, shown, beat, kept))
@@ -108,8 +113,8 @@ class WiggersDiagram(QWidget):
             painter.setClipping(False)
             self._paint_axes(painter, layout)
             self._paint_legend(painter, beat)
-            if heard_s < layout.scales.span_s:
-                cursor = QRectF(layout.x(heard_s) - 1, LEGEND_PX, 2, layout.sound.bottom() - LEGEND_PX)
+            if cursor_s < layout.scales.span_s:
+                cursor = QRectF(layout.x(cursor_s) - 1, LEGEND_PX, 2, layout.sound.bottom() - LEGEND_PX)
                 painter.fillRect(cursor, theme.color("accent"))
         if self._partner and layout.scales != self._painted_scales:
             self._partner.update()
@@ -261,7 +266,7 @@ def _paint_valves(
 
 
 def wiggers_image(excerpt: Excerpt, title: str) -> QImage:
-    """A still diagram of the beat at the excerpt's `now_s`."""
+    """Render a still diagram of the beat at the excerpt's `now_s`, of `CARD_SIZE`."""
     diagram = WiggersDiagram(moving=False)
     diagram.title = title
     diagram.resize(*CARD_SIZE)

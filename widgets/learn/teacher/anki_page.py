@@ -13,6 +13,8 @@ ABOUT = (
 
 
 class AnkiPage(QFrame):
+    """The conditions to tick, a preview of a card's picture, and the button that exports the deck."""
+
     def __init__(self) -> None:
         super().__init__()
         styled(self, "panel")

@@ -12,6 +12,8 @@ from widgets.window.frame import PageStack
 
 
 class TeacherPage(QWidget):
+    """The list of the teacher's tools, beside the page of the chosen one."""
+
     tool_changed = Signal()
 
     def __init__(self, tools: Mapping[str, QWidget]) -> None:
@@ -29,6 +31,7 @@ class TeacherPage(QWidget):
 
     @property
     def tool(self) -> QWidget:
+        """The page that is in view."""
         return self._pages[self.tools.currentRow()]
 
     def focusInEvent(self, event: QFocusEvent) -> None:

@@ -108,6 +108,7 @@ class PartForm(QWidget):
         self.setLayout(layout)
 
     def show_values(self, values: Mapping[str, Any]) -> None:
+        """Set the fields from the result of `preset_editing.values_of`, without sending `edited`."""
         for key, box in self.boxes.items():
             choose(box, values[key])
         for key, line in self.lines.items():
@@ -121,6 +122,8 @@ class PartForm(QWidget):
 
 
 class PatientBuilderPage(QWidget):
+    """The picture of a preset as it plays, over its list of parts and the form of the selected one."""
+
     def __init__(self) -> None:
         super().__init__()
         self.title = describe(QLineEdit(), "Name of the preset", "What students see in the list, and as an answer")
@@ -145,6 +148,7 @@ class PatientBuilderPage(QWidget):
 
     @property
     def part(self) -> PresetPart:
+        """The selected part of the preset."""
         return self._shown[max(0, self.parts.currentRow())]
 
     def show_parts(self, parts: Mapping[PresetPart, str], current: PresetPart, values: Mapping[str, Any]) -> None:

@@ -47,6 +47,8 @@ CHECK_CHOICES = "A real patient may have more than the diagnosis says. Check tha
 
 
 class QuizBuilderPage(QFrame):
+    """A quiz's settings, its conditions to tick, and its real recordings with their answers."""
+
     def __init__(self) -> None:
         super().__init__()
         styled(self, "panel")
@@ -96,10 +98,11 @@ class QuizBuilderPage(QFrame):
         return self.recordings.currentIndex().row()
 
     def offer_diagnoses(self, titles: Sequence[str]) -> None:
+        """Set the titles that the diagnosis field completes."""
         self._titles.setStringList(sorted(titles))
 
     def show_recordings(self, rows: Sequence[Sequence[str]], current: int) -> None:
-        """A row of text for each recording, in the order of `COLUMNS`."""
+        """Show a row of text for each recording, in the order of `COLUMNS`, and select row `current`."""
         with QSignalBlocker(self.recordings):
             self.recordings.clear()
             for number, cells in enumerate(rows):

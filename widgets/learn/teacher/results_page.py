@@ -11,7 +11,7 @@ EMPTY = "Each student sits your quiz, clicks Save this result, and sends you the
 
 
 class ResultTableView(QTreeWidget):
-    """A click on a column's title sorts by it."""
+    """A table of results. A click on a column's title sorts by it."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -20,6 +20,7 @@ class ResultTableView(QTreeWidget):
         self.setUniformRowHeights(True)
 
     def show_table(self, table: ResultTable) -> None:
+        """Replace the content, in the table's own order."""
         self.clear()
         self.setHeaderLabels(list(table.header))
         self.sortByColumn(-1, Qt.SortOrder.AscendingOrder)
@@ -35,6 +36,8 @@ class ResultTableView(QTreeWidget):
 
 
 class ClassResultsPage(QFrame):
+    """The choice of a quiz, over its tables by student and by condition."""
+
     def __init__(self) -> None:
         super().__init__()
         styled(self, "panel")
@@ -63,7 +66,7 @@ class ClassResultsPage(QFrame):
         self.show_tables(None)
 
     def show_tables(self, tables: tuple[ResultTable, ResultTable] | None) -> None:
-        """The tables by student and by condition, or None before any file is added."""
+        """Show the tables by student and by condition, or with None how to add result files."""
         self._empty.setVisible(tables is None)
         for each in (self._tables, self.quiz, self.clear):
             each.setVisible(tables is not None)

@@ -18,6 +18,8 @@ from widgets.learn.teacher.anki_page import AnkiPage
 
 
 class AnkiExport(QObject):
+    """Previews a card's picture, and writes the deck of the ticked conditions."""
+
     def __init__(self, shell: Shell, library: PresetLibrary, parent: QObject) -> None:
         super().__init__(parent)
         self._shell, self._library = shell, library
@@ -31,7 +33,7 @@ class AnkiExport(QObject):
         page.export.clicked.connect(self._export)
 
     def activate(self) -> None:
-        """The page has come into view."""
+        """Draw a first preview, as the page comes into view."""
         if self.page.preview.pixmap().isNull():
             self._preview("aortic-stenosis")
 

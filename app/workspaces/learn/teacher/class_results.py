@@ -26,6 +26,8 @@ CSV_FILES = "Spreadsheet (*.csv)"
 
 
 class ClassResults(QObject):
+    """Merges the result files that a teacher adds, and shows and saves the tables of one quiz."""
+
     def __init__(self, shell: Shell, parent: QObject) -> None:
         super().__init__(parent)
         self._shell = shell

@@ -20,6 +20,8 @@ HEART = PresetPart("heart")
 
 
 class PatientBuilder(QObject):
+    """Applies each edit to `preset` and to its sound, and saves it among the user's presets."""
+
     def __init__(self, shell: Shell, library: PresetLibrary, playback: StreamPlayback, parent: QObject) -> None:
         super().__init__(parent)
         self._shell, self._library, self._playback = shell, library, playback
@@ -27,7 +29,7 @@ class PatientBuilder(QObject):
         self.preset = self._saved = Preset("", "", VirtualPatient())
         """Its name is empty until it has a file."""
         self._origin = "normal"
-        self._examination = ListeningSetup(self.preset.site)
+        self._setup = ListeningSetup(self.preset.site)
         page.title.textChanged.connect(self._retitle)
         page.start_from.activated.connect(self._origin_chosen)
         page.save.clicked.connect(self._save)
@@ -35,7 +37,7 @@ class PatientBuilder(QObject):
         page.add_murmur.clicked.connect(partial(self._add, "murmur"))
         page.add_sound.clicked.connect(partial(self._add, "sound"))
         page.remove.clicked.connect(self._remove)
-        page.bedside.changed.connect(self._examine)
+        page.bedside.changed.connect(self._setup_changed)
         for form in page.forms.values():
             form.edited.connect(self._edit)
         library.changed.connect(self._show_presets)
@@ -44,7 +46,7 @@ class PatientBuilder(QObject):
         self._show(HEART)
 
     def activate(self) -> None:
-        """The page has come into view."""
+        """Load the sound, as the page comes into view."""
         self._playback.load(self._sample(), self.page.picture.show_excerpt)
 
     def start_from(self, preset: Preset) -> None:
@@ -59,7 +61,7 @@ class PatientBuilder(QObject):
         choose(self.page.start_from, self._origin)
 
     def _sample(self) -> SyntheticSample:
-        return SyntheticSample(self.preset.patient, self._examination, 0)
+        return SyntheticSample(self.preset.patient, self._setup, 0)
 
     def _show_presets(self) -> None:
         box = self.page.start_from
@@ -73,13 +75,13 @@ class PatientBuilder(QObject):
         page.show_parts(parts_of(self.preset), part, values_of(self.preset, part))
         page.add_murmur.setEnabled(len(patient.murmurs) < MOST_FINDINGS)
         page.add_sound.setEnabled(len(patient.sounds) < MOST_FINDINGS)
-        page.bedside.show_examination(self._examination)
+        page.bedside.show_setup(self._setup)
 
     def _change(self, preset: Preset, part: PresetPart) -> None:
         """The stethoscope goes to the site of what was changed, so that the change is heard."""
         self.preset = preset
         site = preset.site if preset is self._saved else values_of(preset, part).get("site")
-        self._examination = replace(self._examination, site=site or self._examination.site)
+        self._setup = replace(self._setup, site=site or self._setup.site)
         self._show(part)
         if self.page.isVisible():
             self._playback.change(self._sample())
@@ -106,8 +108,8 @@ class PatientBuilder(QObject):
     def _remove(self) -> None:
         self._change(without(self.preset, self.page.part), HEART)
 
-    def _examine(self) -> None:
-        self._examination = self.page.bedside.applied_to(self._examination)
+    def _setup_changed(self) -> None:
+        self._setup = self.page.bedside.applied_to(self._setup)
         self._playback.change(self._sample())
 
     def _may_discard(self) -> bool:

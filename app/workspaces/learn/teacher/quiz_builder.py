@@ -29,6 +29,8 @@ from widgets.learn.teacher.quiz_builder_page import QuizBuilderPage
 
 @dataclass(eq=False)
 class DraftRecording:
+    """A recording in a quiz that is being built, with the answers as they were typed."""
+
     name: str
     clip: Clip
     diagnosis: str
@@ -37,6 +39,8 @@ class DraftRecording:
 
 
 class QuizBuilder(QObject):
+    """Builds a `QuizPlan` from the page, and opens, tries out and saves quiz files."""
+
     def __init__(
         self,
         shell: Shell,
@@ -71,7 +75,7 @@ class QuizBuilder(QObject):
         self._refresh()
 
     def activate(self) -> None:
-        """The page has come into view, or another recording is selected."""
+        """Load the selected recording's clip, as the page comes into view or the selection changes."""
         if not self.page.isVisible():
             return
         if draft := self._current():
@@ -80,7 +84,7 @@ class QuizBuilder(QObject):
             self._playback.unload()
 
     def plan(self) -> QuizPlan:
-        """What the page holds now."""
+        """Return what the page holds now, with suggested wrong choices where none were typed."""
         page, presets = self.page, list(self._presets().values())
         level = int(page.level.currentData())
         diagnoses = [spelled_out(draft.diagnosis, presets) for draft in self._recordings]

@@ -15,6 +15,8 @@ from widgets.learn.teacher.page import TeacherPage
 
 
 class TeacherController(QObject):
+    """Builds the teacher's four tools, and lets only the one in view play."""
+
     def __init__(
         self,
         shell: Shell,
@@ -39,7 +41,7 @@ class TeacherController(QObject):
         self.page.tool_changed.connect(self.activate)
 
     def activate(self) -> None:
-        """The page, or another of its tools, has come into view."""
+        """Stop the sound, and activate the tool that has come into view."""
         self._playback.unload()
         for tool in (self.patients, self.quizzes, self.anki):
             if tool.page is self.page.tool:

@@ -41,8 +41,8 @@ def test_controls_change_the_sound_without_stopping_it(student):
     user.click(page.mixer.channels["systolic murmur"].solo)
     user.click(page.mixer.channels["A2"].mute)
     user.press("M", "B")
-    examination = student.playback.feed.stream.examination
-    assert (examination.site, examination.chestpiece, examination.muted) == ("MV", "bell", {"A2"})
+    setup = student.playback.feed.stream.setup
+    assert (setup.site, setup.chestpiece, setup.muted) == ("MV", "bell", {"A2"})
     user.press("N")
     assert not student.patient.murmurs and page.title.text() == "Normal adult"
     user.press("N")
@@ -204,8 +204,8 @@ def test_a_comparison_shows_its_site_only_after_the_answer_and_every_mistake_is_
     course = student.pages.course.page
     course.units.setCurrentRow([unit.key for unit in UNITS].index("diastolic-murmurs"))
     user.press("Return", "Return", "Return", "B", "A")
-    examination, site = student.playback.feed.stream.examination, student.sitting.question.sample.examination.site
-    assert chest.current is None and (examination.site, examination.chestpiece) == (site, "bell")
+    setup, site = student.playback.feed.stream.setup, student.sitting.question.sample.setup.site
+    assert chest.current is None and (setup.site, setup.chestpiece) == (site, "bell")
     assert "move the stethoscope" not in student.asking.keys.text()
     student.answer()
     assert chest.current == site and chest.buttons["AV"].isEnabled() and "move the" in student.asking.keys.text()
@@ -227,7 +227,7 @@ def test_a_case_is_examined_freely_and_shows_no_picture_until_the_decision(stude
         student.answer()
         assert not student.seen(asking) and student.sitting.question.subject not in asking.verdict.text()
         user.press("Return")
-    assert student.playback.feed is feed and feed.stream.examination.site == "MV" and "Age" in asking.hint.text()
+    assert student.playback.feed is feed and feed.stream.setup.site == "MV" and "Age" in asking.hint.text()
     student.answer(correctly=False)
     assert student.seen(asking) and student.sitting.question.subject in asking.verdict.text()
     user.press("Esc")
