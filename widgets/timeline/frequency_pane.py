@@ -189,7 +189,7 @@ class SpectrumPlot(Plot):
 
 
 class FrequencyPane(QWidget):
-    """Its header also holds the controls of the waveform above it."""
+    """The time-frequency view or the spectrum, under a header that also holds the waveform's controls."""
 
     needs_picture = Signal()
     """The view, its settings or its size changed."""

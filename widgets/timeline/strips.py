@@ -31,12 +31,15 @@ class Strip(QWidget):
         axis.view_changed.connect(self.update)
 
     def area(self) -> QRectF:
+        """Return the pixels between the gutters."""
         return QRectF(LEFT_GUTTER, 0, self.width() - LEFT_GUTTER - RIGHT_GUTTER, self.height())
 
     def underline(self) -> QRectF:
+        """Return the thin band along the bottom, over the whole width."""
         return QRectF(0, self.height() - 3, self.width(), 3)
 
     def draw(self, painter: QPainter) -> None:
+        """Paint the strip over its background. Snapshots call this too."""
         raise NotImplementedError
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -62,6 +65,7 @@ class Overview(Strip):
         theme.changed.connect(self._forget_picture)
 
     def set_outline(self, outline: Outline | None) -> None:
+        """Draw a recording, or with None nothing."""
         self._outline = outline
         self._forget_picture()
 
@@ -123,6 +127,7 @@ class SoundNames(Strip):
         self._segmentation: Segmentation | None = None
 
     def set_segmentation(self, segmentation: Segmentation | None) -> None:
+        """Name the sounds of a segmentation, or with None nothing."""
         self._segmentation = segmentation
         self.update()
 
@@ -151,7 +156,7 @@ class SoundNames(Strip):
         return super().event(event)
 
     def describe_at(self, x: float) -> str:
-        """The length and confidence of the sound named at a pixel."""
+        """Return the time, length and confidence of the sound at pixel `x` as text; empty if there is none."""
         sounds = in_view(self._segmentation.sounds, self.axis) if self._segmentation else ()
         first_s, last_s = (self.axis.time_at(x + reach, self.width()) for reach in (-6, 6))
         for sound in sounds:
@@ -162,6 +167,8 @@ class SoundNames(Strip):
 
 
 class Ruler(Strip):
+    """The ticks and times of the view."""
+
     def __init__(self, axis: TimeAxis) -> None:
         super().__init__(axis, 24)
         self.setAccessibleName("Time axis")

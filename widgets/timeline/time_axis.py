@@ -15,7 +15,7 @@ FIRST_VIEW_S = 8.0
 
 
 def clock(time_s: float, decimals: int = 2) -> str:
-    """`0:03.42`, or `1:02:03.42` past the hour."""
+    """Format a time as `0:03.42`, or as `1:02:03.42` past the hour."""
     minutes, seconds = divmod(round(max(time_s, 0.0), decimals), 60)
     hours, minutes = divmod(int(minutes), 60)
     tail = f"{seconds:0{decimals + 3 if decimals else 2}.{decimals}f}"
@@ -23,7 +23,7 @@ def clock(time_s: float, decimals: int = 2) -> str:
 
 
 class TimeAxis(QObject):
-    """All times are in seconds from the start of the recording."""
+    """The span in view, the selection, the calipers and the playhead, in seconds from the recording's start."""
 
     view_changed = Signal()
     selection_changed = Signal()
@@ -126,11 +126,11 @@ class TimeAxis(QObject):
         self.playhead_changed.emit()
 
     def x_of(self, time_s: float, width: float) -> float:
-        """Where a time falls in a view `width` pixels wide, gutters included."""
+        """Convert a time to pixels in a view `width` pixels wide, gutters included."""
         return LEFT_GUTTER + (time_s - self.start_s) / self.width_s * (width - LEFT_GUTTER - RIGHT_GUTTER)
 
     def time_at(self, x: float, width: float) -> float:
-        """The inverse of `x_of`."""
+        """Convert pixels to a time; the inverse of `x_of`."""
         return self.start_s + (x - LEFT_GUTTER) / max(width - LEFT_GUTTER - RIGHT_GUTTER, 1) * self.width_s
 
     def _within(self, span: Span | None) -> Span | None:

@@ -35,7 +35,10 @@ class Shading:
 
 
 class TimeFrequencyPlot(TimePlot):
-    """The pointer reads the recording's own level, whether or not the colours are equalised."""
+    """A `Picture` in colour, with its colour bar.
+
+    The pointer reads the recording's own level, whether or not the colours are equalised.
+    """
 
     def __init__(self, axis: TimeAxis) -> None:
         super().__init__(axis, "Time-frequency view", "Frequency (Hz)")

@@ -1,5 +1,6 @@
 """A plot on the shared time axis: wheel zoom, pan, selection and calipers."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -20,11 +21,12 @@ GRAB_PX = 5
 NAME_FIELD_PX, LONGEST_NAME = 170, 40
 ZOOM_PER_NOTCH = 1.25
 PAN_PER_NOTCH = 0.1
+LEAST_HEIGHT_PX = 56
 NOTCH = 120  # Qt's angle for one step of a wheel
 
 
 def wheel(axis: TimeAxis, event: QWheelEvent, width: float) -> None:
-    """The wheel zooms about the pointer; with Shift, or sideways, it pans."""
+    """Apply a wheel event in a view `width` pixels wide: zoom about the pointer, or with Shift or sideways, pan."""
     turn = event.angleDelta()
     if abs(turn.x()) > abs(turn.y()) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
         axis.pan(-(turn.x() or turn.y()) / NOTCH * PAN_PER_NOTCH * axis.width_s)
@@ -34,7 +36,10 @@ def wheel(axis: TimeAxis, event: QWheelEvent, width: float) -> None:
 
 
 class TimePlot(Plot):
-    """One that `shows_lengths` carries the tags of the selection and the calipers; the others only their edges."""
+    """The base of the plots on the time axis, which handles the mouse and draws the selection and calipers.
+
+    One that `shows_lengths` carries the tags of the selection and the calipers; the others only their edges.
+    """
 
     focus_returned = Signal()
     """A caliper's name has been typed."""
@@ -56,7 +61,7 @@ class TimePlot(Plot):
         self.item.disableAutoRange()
         self.setViewportUpdateMode(pg.GraphicsView.ViewportUpdateMode.FullViewportUpdate)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setMinimumHeight(56)
+        self.setMinimumHeight(LEAST_HEIGHT_PX)
         axis.view_changed.connect(self.follow_axis)
         axis.selection_changed.connect(self.redraw)
         axis.calipers_changed.connect(self.redraw)
@@ -66,6 +71,11 @@ class TimePlot(Plot):
         self.item.setXRange(self.axis.start_s, self.axis.end_s, padding=0)
         # Left to pyqtgraph, this happens while it paints, and makes it paint again.
         self.item.vb.updateMatrix()
+
+    def make_room_for_title(self) -> None:
+        """Keep the plot at least as high as the title of its vertical axis is long."""
+        title_px = self.item.getAxis("left").label.boundingRect().width()
+        self.setMinimumHeight(max(LEAST_HEIGHT_PX, math.ceil(title_px)))
 
     def redraw(self) -> None:
         """Repaint soon."""
@@ -80,7 +90,7 @@ class TimePlot(Plot):
         return QRectF(LEFT_GUTTER, 0, self.width() - LEFT_GUTTER - RIGHT_GUTTER, self.height())
 
     def band(self, start_s: float, end_s: float) -> QRectF:
-        """The pixels of a span, kept near the view because Qt is slow on huge rectangles."""
+        """Return the pixels of a span, kept near the view because Qt is slow on huge rectangles."""
         left, right = (min(max(self.axis.x_of(t, self.width()), -9), self.width() + 9) for t in (start_s, end_s))
         return QRectF(left, 0, right - left, self.height())
 

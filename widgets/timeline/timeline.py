@@ -111,6 +111,8 @@ class Timeline(QFrame):
         for plot, band in zip((self.waveform, *self.further_bands), bands, strict=True):
             plot.set_sound(band.sound, band.envelope)
             plot.set_title(band.title)
+        # The other bands are hidden under an inspector, which is what leaves so little height.
+        self.waveform.make_room_for_title()
         self._shade_bands()
 
     def set_segmentation(self, segmentation: Segmentation | None) -> None:
