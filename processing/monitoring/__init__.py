@@ -1,4 +1,4 @@
-"""The last seconds from a stethoscope: what to draw, the heart rate, and whether the sound is good enough."""
+"""Live monitoring of a stethoscope's last few seconds: what to draw, the heart rate, and the signal quality."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ Verdict = Literal["listening", "silent", "clipping", "unusable", "poor", "good"]
 
 WINDOW_S = 8.0
 """Holds the four beats that a good verdict needs, down to 35 a minute."""
-PATIENCE_S = 4.0
+SHORTEST_ASSESSED_S = 4.0
 """With less sound than this, a doubtful verdict may only mean too few beats."""
 CLIPPING_PEAK = 0.99
 SILENT_PEAK = 1e-4  # three steps of a 16-bit converter
@@ -33,8 +33,8 @@ SAME_BEAT_S = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Assessment:
-    """Times count from when the device was opened."""
+class LiveAssessment:
+    """The quality, heart rate and beats of the latest sound. Times count from when the device was opened."""
 
     verdict: Verdict
     heart_rate_bpm: float | None = None
@@ -44,7 +44,7 @@ class Assessment:
     """Where the segmentation's own time starts."""
 
     def marks_until(self, end_s: float) -> Segmentation | None:
-        """The sounds, on the axis of a `LiveView` that ends at `end_s`."""
+        """Shift the segmentation onto the time axis of a `LiveView` that ends at `end_s`; None if there is none."""
         if self.segmentation is None:
             return None
         by_s = self.start_s - (end_s - WINDOW_S)
@@ -52,21 +52,26 @@ class Assessment:
         return replace(self.segmentation, sounds=tuple(sounds), unreadable=())
 
 
-def assess(recent: Trace, end_s: float) -> Assessment:
-    """Judge `recent`, which ends `end_s` seconds after the device was opened, with the default segmenter."""
+def assess(recent: Trace, end_s: float) -> LiveAssessment:
+    """Segment the latest sound with the default segmenter, and assess its quality and heart rate.
+
+    `recent` ends `end_s` seconds after the device was opened, and has a full scale of 1.
+    """
     whole = _assess(recent, end_s)
-    if whole.verdict in ("poor", "unusable") and recent.duration_s > PATIENCE_S + 1:
+    if whole.verdict in ("poor", "unusable") and recent.duration_s > SHORTEST_ASSESSED_S + 1:
         # A stethoscope that has just been put down need not wait for the noise of moving it to leave the window.
-        latest = _assess(Trace(recent.samples[-math.ceil(PATIENCE_S * recent.rate_hz) :], recent.rate_hz), end_s)
+        latest = _assess(
+            Trace(recent.samples[-math.ceil(SHORTEST_ASSESSED_S * recent.rate_hz) :], recent.rate_hz), end_s
+        )
         if latest.verdict == "good":
             return latest
     return whole
 
 
-def _assess(recent: Trace, end_s: float) -> Assessment:
-    early = recent.duration_s < PATIENCE_S
+def _assess(recent: Trace, end_s: float) -> LiveAssessment:
+    early = recent.duration_s < SHORTEST_ASSESSED_S
     if not len(recent.samples) or np.ptp(recent.samples) < 2 * SILENT_PEAK:
-        return Assessment("listening" if early else "silent")
+        return LiveAssessment("listening" if early else "silent")
     start_s = end_s - recent.duration_s
     found = segment(Recording.from_samples(recent.samples, recent.rate_hz))
     rhythm = measure_rhythm(found)
@@ -77,8 +82,8 @@ def _assess(recent: Trace, end_s: float) -> Assessment:
     if len(clipped_seconds) > max(1, recent.duration_s / 3):
         verdict = "clipping"
     elif early and verdict != "good":
-        return Assessment("listening")
-    return Assessment(verdict, rhythm.heart_rate_bpm, cycles, found, start_s)
+        return LiveAssessment("listening")
+    return LiveAssessment(verdict, rhythm.heart_rate_bpm, cycles, found, start_s)
 
 
 class GoodBeats:
@@ -88,7 +93,7 @@ class GoodBeats:
         self.count = 0
         self._from_s = start_s
 
-    def add(self, assessment: Assessment) -> None:
+    def add(self, assessment: LiveAssessment) -> None:
         """Count the cycles of a good assessment that have not been counted yet."""
         for cycle in assessment.cycles if assessment.verdict == "good" else ():
             if cycle.start_s >= self._from_s:
@@ -106,7 +111,7 @@ class LiveView:
 
 
 def live_view(recent: Trace) -> LiveView:
-    """The waveform, envelope and spectrogram of `recent`, padded at the start to `WINDOW_S` seconds."""
+    """Compute the waveform, envelope and spectrogram of `recent`, padded at the start to `WINDOW_S` seconds."""
     count = round(WINDOW_S * ANALYSIS_RATE_HZ)
     samples = np.zeros(count, np.float32)
     if len(recent.samples):

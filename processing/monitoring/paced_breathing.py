@@ -22,12 +22,12 @@ class BreathCue(NamedTuple):
 
 
 def breath_cue(time_s: float) -> BreathCue:
-    """The cue at `time_s` seconds from the start of the recording."""
+    """Return the cue at `time_s` from the start of the recording."""
     phases = time_s / PHASE_S
     return BreathCue(int(phases) % 2 == 1, (1 + math.cos(math.pi * phases)) / 2)
 
 
 def inspiration_labels(duration_s: float) -> list[Label]:
-    """A label for each inspiration that was cued in a recording of `duration_s` seconds."""
+    """Return a label for each inspiration that was cued in a recording of `duration_s`."""
     starts_s = (phase * PHASE_S for phase in range(1, math.ceil(duration_s / PHASE_S), 2))
     return [Label(start_s, min(start_s + PHASE_S, duration_s), INSPIRATION, ORIGIN) for start_s in starts_s]

@@ -8,7 +8,7 @@ STEPS = 1000
 
 
 class BreathCueBar(QFrame):
-    """Shown while the breathing is paced."""
+    """The words and the bar that a patient follows while the breathing is paced."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -27,11 +27,11 @@ class BreathCueBar(QFrame):
         self.show_waiting()
 
     def show_waiting(self) -> None:
-        """Before the recording starts."""
+        """Show the instructions, for before the recording starts."""
         self._show("In… out…", 1.0, hint=True)
 
     def show_cue(self, inspiring: bool, volume: float) -> None:
-        """`volume` is how full the lungs are to be, from 0 to 1."""
+        """Ask for a breath in or out. `volume` is how full the lungs are to be, from 0 to 1."""
         self._show("Breathe in…" if inspiring else "Breathe out…", volume, hint=False)
 
     def _show(self, word: str, volume: float, *, hint: bool) -> None:

@@ -35,7 +35,7 @@ class Inputs(QWidget):
         return max(self.shown.currentIndex(), 0)
 
     def set_devices(self, devices: Mapping[str, int], current: str, channels: int) -> None:
-        """`devices` gives the most channels of each."""
+        """List the `devices`, which maps each name to its most channels, and choose `current` and `channels`."""
         channel = self.channel
         for box in (self.device, self.channels, self.shown):
             box.clear()

@@ -37,7 +37,7 @@ class Meter(QWidget):
         return self._set_at_s - self._clipped_at_s < WARN_FOR_S
 
     def set_peaks(self, peaks: Sequence[float], *, clipping: bool = False) -> None:
-        """Each from 0 to 1, which is full scale. With none, the meter is cleared."""
+        """Show each channel's peak, from 0 to a full scale of 1. With none, the meter is cleared."""
         now_s = time.monotonic()
         fallen = [db - FALL_DB_PER_S * (now_s - self._set_at_s) for db in self.levels_db]
         levels_db = [20 * math.log10(max(peak, 1e-9)) for peak in peaks]

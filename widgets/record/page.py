@@ -1,10 +1,21 @@
 """The Record workspace: the examination on the left, the live sound beside it, and what to do next below."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea
+from PySide6.QtWidgets import QCheckBox, QFrame
 
 from processing.chest import ALL_SITES, SITES
-from widgets.common.controls import ElidedLabel, button, column, container, describe, label, row, rule, styled
+from widgets.common.controls import (
+    ElidedLabel,
+    button,
+    column,
+    container,
+    describe,
+    label,
+    row,
+    rule,
+    scrolling,
+    styled,
+)
 from widgets.common.theme import theme
 from widgets.record.breath_cue import BreathCueBar
 from widgets.record.inputs import Inputs
@@ -56,13 +67,10 @@ class RecordPage(QFrame):
         self.record.setMinimumSize(150, 40)
         self.rate.setMinimumWidth(64)
 
-        side = QScrollArea(widgetResizable=True)
-        side.setFixedWidth(SIDE_PX)
-        side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         choices = column(self.inputs, self.visit, spacing=12, margins=(14, 10))
         choices.setStretchFactor(self.visit, 1)
-        side.setWidget(container(choices, "panel"))
+        side = scrolling(container(choices, "panel"))
+        side.setFixedWidth(SIDE_PX)
         self.setLayout(row(side, self._live(), spacing=0))
         theme.changed.connect(self._paint_symbol)
 
@@ -82,12 +90,12 @@ class RecordPage(QFrame):
         return container(layout, "page")
 
     def show_waiting(self) -> None:
-        """The input is being opened."""
+        """Show that the input is being opened."""
         self._show_state(None, "ear-hearing", "muted", "Opening the input…", "")
         self._clear()
 
     def show_problem(self, problem: str) -> None:
-        """The input failed, for the reason given."""
+        """Show that the input failed, and why."""
         self._show_state(None, "microphone-off", "bad", problem, "Nothing can be recorded without an input.")
         self._clear("No sound is coming in.")
 
@@ -96,7 +104,10 @@ class RecordPage(QFrame):
         self._show_state(heart_rate_bpm, *VERDICTS[verdict])
 
     def show_ready(self, site: str | None, last: tuple[str, bool] | None, *, can_record: bool) -> None:
-        """`last` is the site just recorded, and whether it had enough good beats."""
+        """Invite a recording at `site`, or with None anywhere.
+
+        `last` is the site just recorded, and whether it had enough good beats.
+        """
         if site:
             title = f"Next: {_site_phrase(site)}"
             if last:
@@ -120,7 +131,10 @@ class RecordPage(QFrame):
         return paced
 
     def show_recording(self, site: str | None, duration_s: float, beats: int, gaps: int, *, least_s: float) -> None:
-        """`least_s` is how long a site is recorded even when it has enough beats."""
+        """Show a recording in progress: its length, its good `beats`, and the `gaps` where sound was lost.
+
+        `least_s` is how long a site is recorded even when it has enough beats.
+        """
         title = f"Recording {_site_phrase(site)}" if site else "Recording"
         stated = (box.currentText().lower() for box in (self.visit.posture, self.visit.manoeuvre) if box.currentData())
         end = f"It stops by itself at enough good beats{f', after {least_s:.0f} s or more' if least_s else ''}."

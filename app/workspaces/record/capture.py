@@ -22,7 +22,7 @@ WAKE_S = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Recent:
+class RecentAudio:
     """The last `WINDOW_S` seconds. It never changes, so any thread may read it."""
 
     blocks: tuple[Samples, ...] = ()
@@ -30,15 +30,15 @@ class Recent:
     end_s: float = 0.0
     """Since the device was opened."""
 
-    def with_block(self, block: Samples) -> Recent:
-        """A copy with `block` added, and without the oldest block if that is no longer needed."""
+    def with_block(self, block: Samples) -> RecentAudio:
+        """Return a copy with `block` (frames, channels) added, less the oldest block if that is no longer needed."""
         blocks = (*self.blocks, block)
         if sum(map(len, blocks[1:])) >= WINDOW_S * self.rate_hz:
             blocks = blocks[1:]
-        return Recent(blocks, self.rate_hz, self.end_s + len(block) / self.rate_hz)
+        return RecentAudio(blocks, self.rate_hz, self.end_s + len(block) / self.rate_hz)
 
     def trace(self, channel: int) -> Trace:
-        """One channel's samples."""
+        """Return one channel's samples."""
         return Trace(np.concatenate([np.zeros(0, np.float32), *(b[:, channel] for b in self.blocks)]), self.rate_hz)
 
 
@@ -49,7 +49,7 @@ class Capture:
         self.devices: list[Device] = []
         self.device: Device | None = None
         self.channels = channels
-        self.recent = Recent()
+        self.recent = RecentAudio()
         self.problem = ""
         self.file: RecordingFile | None = None
         """Set it to start recording."""
@@ -63,10 +63,10 @@ class Capture:
         self._thread = threading.Thread(target=self._run, args=(name,), name="audio in", daemon=True)
         self._thread.start()
 
-    def stop(self, patience_s: float = 0.0) -> None:
-        """Ask the thread to finish the file and close the device, and wait up to `patience_s` for it."""
+    def stop(self, timeout_s: float = 0.0) -> None:
+        """Ask the thread to finish the file and close the device, and wait up to `timeout_s` for it."""
         self._stopping.set()
-        self._thread.join(patience_s)
+        self._thread.join(timeout_s)
 
     def _receive(self, block: Samples, after_gap: bool) -> None:
         if len(self._waiting) < MOST_WAITING_BLOCKS:
@@ -102,7 +102,7 @@ class Capture:
             raise DeviceError(f"{name} is not connected")
         self.channels = min(max(self.channels, 1), device.channels)
         self.device = device
-        self.recent = Recent(rate_hz=self._source.open(device.name, self.channels, self._receive))
+        self.recent = RecentAudio(rate_hz=self._source.open(device.name, self.channels, self._receive))
         while True:
             stopping, alive = self._stopping.wait(WAKE_S), self._source.alive()
             file = self.file

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from app.audio.input import Input
 from app.window.shell import Shell
 from app.workspaces.record.capture import Capture
-from processing.monitoring import CLIPPING_PEAK, Assessment, LiveView, assess, live_view
+from processing.monitoring import CLIPPING_PEAK, LiveAssessment, LiveView, assess, live_view
 from widgets.record.page import RecordPage
 
 TICK_MS = 50
@@ -20,14 +20,14 @@ SCOPE_JOB, ASSESS_JOB = "live scope", "live assessment"
 class Monitor(QObject):
     """Polls the capture thread, and runs the live picture and assessment as jobs."""
 
-    assessed = Signal(Assessment)
+    assessed = Signal(LiveAssessment)
     ticked = Signal()
 
     def __init__(self, shell: Shell, source: Input, page: RecordPage) -> None:
         super().__init__(shell)
         self._jobs, self._settings, self._source, self._page = shell.jobs, shell.settings, source, page
         self.capture: Capture | None = None
-        self.assessment = Assessment("listening")
+        self.assessment = LiveAssessment("listening")
         self._listed = False
         self._drawn_s = self._assessed_s = 0.0
         self._timer = QTimer(self, interval=TICK_MS)
@@ -47,7 +47,7 @@ class Monitor(QObject):
         self.stop()
         name, channels = self._settings.get("input", ""), self._settings.get("input_channels", 1)
         self.capture = Capture(self._source, name, channels, after=self.capture)
-        self.assessment = Assessment("listening")
+        self.assessment = LiveAssessment("listening")
         self._listed, self._drawn_s, self._assessed_s = False, 0.0, 0.0
         self._page.show_waiting()
         self._timer.start()
@@ -99,7 +99,7 @@ class Monitor(QObject):
     def _draw(self, end_s: float, drawn: LiveView) -> None:
         self._page.scope.set_scope(drawn.sound, drawn.envelope, drawn.spectrogram, self.assessment.marks_until(end_s))
 
-    def _judge(self, assessment: Assessment) -> None:
+    def _judge(self, assessment: LiveAssessment) -> None:
         self.assessment = assessment
         self._page.show_verdict(assessment.verdict, assessment.heart_rate_bpm)
         self.assessed.emit(assessment)

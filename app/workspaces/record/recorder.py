@@ -10,7 +10,7 @@ from app.workspaces.record.conditions import RecordingConditions
 from app.workspaces.record.monitor import CLOSING_S, Monitor
 from app.workspaces.record.recording_file import RecordingFile
 from app.workspaces.record.visit import ENOUGH_BEATS, LONGEST_NAME, Visit, default_folder
-from processing.monitoring import TOP_HZ, WINDOW_S, Assessment, GoodBeats
+from processing.monitoring import TOP_HZ, WINDOW_S, GoodBeats, LiveAssessment
 from processing.monitoring.paced_breathing import FULL_DURATION_S, breath_cue
 from widgets.record.page import RecordPage
 
@@ -76,13 +76,13 @@ class Recorder(QObject):
         self._show()
 
     def leave(self) -> None:
-        """A recording in progress ends, and is kept."""
+        """Close the input. A recording in progress ends, and is kept."""
         self.monitor.stop()
         if file := self.file:
             file.ended.wait(CLOSING_S)
             self._ended(file)
 
-    def _count(self, assessment: Assessment) -> None:
+    def _count(self, assessment: LiveAssessment) -> None:
         if self.file:
             self._beats.add(assessment)
             if self._site and self._beats.count >= ENOUGH_BEATS and self.file.duration_s >= self._least_s:

@@ -16,7 +16,10 @@ MOST_NAMED_GAPS = 5
 
 
 class RecordingFile:
-    """The capture thread calls `write` and `finish`, and does all the waiting for the disk."""
+    """A WAV file that grows as the sound arrives.
+
+    The capture thread calls `write` and `finish`, and does all the waiting for the disk.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path

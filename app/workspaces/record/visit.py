@@ -19,12 +19,12 @@ _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORE
 
 
 def default_folder() -> Path:
-    """Where recordings go until the user chooses a folder."""
+    """Return the folder where recordings go until the user chooses one."""
     return data_folder() / "recordings" if os.environ.get("PRECORDIUM_HOME") else user_documents_path() / "Precordium"
 
 
 def patient_name(typed: str) -> str:
-    """A name that every system takes for a file; the date and time where nothing was typed."""
+    """Turn a typed name into one that every system allows for a file; with none, use the date and time."""
     name = _NOT_IN_A_FILE_NAME.sub("-", typed[:LONGEST_NAME]).strip(". ")
     return f"_{name}" if _WINDOWS_DEVICE.match(name) else name or f"{datetime.now():%Y-%m-%d %H.%M.%S}"
 
@@ -61,7 +61,7 @@ class Visit:
                 self.subfolder = f"{self.patient} {today}"
 
     def path(self, folder: Path, site: str | None) -> Path:
-        """The file for a recording at `site`, in the visit's subfolder of `folder`."""
+        """Return the file for a recording at `site`, in the visit's subfolder of `folder`."""
         return folder / self.subfolder / (f"{self.patient}_{site}.wav" if site else f"{self.patient}.wav")
 
     def add(self, path: Path, site: str | None, beats: int) -> None:

@@ -37,7 +37,7 @@ class Record(Workspace):
         return self.recorder.page
 
     def activate(self) -> None:
-        self._shell.frame.transport.hide()  # a speaker would be heard by the stethoscope
+        self._shell.frame.transport.hide()  # the stethoscope would pick up the speaker
         self.recorder.monitor.start()
 
     def deactivate(self) -> None:
