@@ -17,11 +17,13 @@ TALLEST_PX = 44
 
 
 class ChannelLane(TraceLane):
+    """One channel's trace, with buttons to analyse, solo and mute it."""
+
     def __init__(self, axis: TimeAxis, title: str, outline: Outline) -> None:
         super().__init__(axis, title, outline)
         self.analyse = IconButton("radiobox-blank", f"Analyse {title}", "Find the beats and findings in this channel")
         self.solo = _letter("S", f"Solo {title}", "Solo: hear only the channels with this on")
-        self.mute = _letter("M", f"Mute {title}", "Mute: leave this channel out of what is heard")
+        self.mute = _letter("M", f"Mute {title}", "Mute: leave this channel out of what is played")
         self.set_buttons(self.analyse, self.solo, self.mute)
 
 
@@ -33,6 +35,8 @@ def _letter(text: str, name: str, tip: str) -> QToolButton:
 
 
 class ChannelStack(QFrame):
+    """A lane for each channel, `MOST_IN_VIEW` at a time. Each signal carries a channel's index."""
+
     analyse_requested = Signal(int)
     solo_toggled = Signal(int)
     mute_toggled = Signal(int)
@@ -61,14 +65,15 @@ class ChannelStack(QFrame):
         analysed: int,
         solo: Collection[int],
         muted: Collection[int],
-        heard: Collection[int],
+        audible: Collection[int],
     ) -> None:
+        """Show which channels are analysed, soloed and muted, by index. Those not `audible` are faint."""
         for index, (lane, title) in enumerate(zip(self.lanes, titles, strict=True)):
             lane.title, lane.detail = title, "analysed" if index == analysed else ""
             lane.analyse.set_icon("radiobox-marked" if index == analysed else "radiobox-blank")
             lane.solo.setChecked(index in solo)
             lane.mute.setChecked(index in muted)
-            lane.set_color("wave" if index in heard else "faint")
+            lane.set_color("wave" if index in audible else "faint")
             lane.redraw()
 
     def _pressed(self, signal: str, index: int, _checked: bool = False) -> None:

@@ -21,7 +21,7 @@ SMALLEST_NUMBERED_CELL_PX = 26
 
 
 class DiagnosticChart(QWidget):
-    """Subclasses paint in `draw`."""
+    """The base of the small charts. Subclasses paint in `draw`."""
 
     def __init__(self, name: str, tip: str) -> None:
         super().__init__()
@@ -29,6 +29,7 @@ class DiagnosticChart(QWidget):
         theme.changed.connect(self.update)
 
     def draw(self, painter: QPainter) -> None:
+        """Paint the chart over the whole widget."""
         raise NotImplementedError
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -39,6 +40,7 @@ class DiagnosticChart(QWidget):
             self.draw(painter)
 
     def write(self, painter: QPainter, box: QRectF, text: str, align: Qt.AlignmentFlag = CENTRED) -> None:
+        """Draw muted text in `box`, shortened on the left to fit."""
         painter.setPen(theme.color("muted"))
         text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideLeft, int(box.width()) + 1)
         painter.drawText(box, align | Qt.AlignmentFlag.AlignVCenter, text)
@@ -50,6 +52,8 @@ def percent(share: float) -> str:
 
 
 class EigenvalueChart(DiagnosticChart):
+    """A bar for each eigenvalue's share of the power, on a logarithmic scale."""
+
     def __init__(self, shares: Array) -> None:
         tip = "The power along each principal axis of the mixtures, on a logarithmic scale. Each tall bar is a source."
         super().__init__("Eigenvalues", f"{tip}\n{', '.join(map(percent, shares))}")
@@ -70,6 +74,8 @@ class EigenvalueChart(DiagnosticChart):
 
 
 class CorrelationChart(DiagnosticChart):
+    """The mixtures' correlation matrix, as shaded cells."""
+
     def __init__(self, correlations: Array, labels: Sequence[str]) -> None:
         tip = "Pearson's r between the mixtures. Mixtures of the same sources correlate well; a negative r is orange."
         rows = "\n".join("  ".join(f"{value:+.2f}" for value in each[:8]) for each in correlations[:8])
@@ -95,6 +101,8 @@ class CorrelationChart(DiagnosticChart):
 
 
 class HistogramChart(DiagnosticChart):
+    """DUET's level-ratio histograms, up to `MOST_HISTOGRAMS`. `colors` has one for each source."""
+
     def __init__(self, histograms: Sequence[Histogram], labels: Sequence[str], colors: Sequence[str]) -> None:
         tip = (
             "How much louder one channel is than another, weighted by power and drawn by its square root. "

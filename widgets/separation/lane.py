@@ -20,12 +20,14 @@ SOURCE_COLORS = ("S1", "S2", "A2", "P2", "murmur", "extra", "T1", "other")
 
 
 def source_color(index: int, name: str | None, *, any_named: bool) -> str:
-    """A named sound has its own colour, which the others then must not borrow."""
+    """Return the name of a source's colour. A named heart sound has its own, which the others then avoid."""
     spare = ("murmur", "extra", "other") if any_named else SOURCE_COLORS
     return name if name and name.isupper() else spare[index % len(spare)]
 
 
 class TraceLane(TracePlot):
+    """A low plot of one trace, scaled to its peaks, with a `title` and a `detail` over it."""
+
     def __init__(self, axis: TimeAxis, title: str, outline: Outline, color: str = "wave", detail: str = "") -> None:
         super().__init__(axis, title, "", color)
         self.title, self.detail = title, detail
@@ -45,6 +47,7 @@ class TraceLane(TracePlot):
             self.item.setYRange(-self.reach, self.reach * (1 + room), padding=0)
 
     def set_buttons(self, left: QWidget, *right: QWidget) -> None:
+        """Put one button in the left gutter, and others in the right."""
         for button in (left, *right):
             button.setFixedSize(BUTTON_PX, BUTTON_PX)
             button.setStyleSheet("QToolButton { padding: 0; }")
@@ -54,10 +57,12 @@ class TraceLane(TracePlot):
         self.setLayout(layout)
 
     def set_color(self, color: str) -> None:
+        """Draw the trace in the theme's colour of that name."""
         self._color = color
         self.restyle()
 
     def set_playhead(self, time_s: float | None) -> None:
+        """Move the playhead, or with None hide it."""
         if time_s != self.playhead_s:
             self.playhead_s = time_s
             self.redraw()

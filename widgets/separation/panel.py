@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QFrame, QWidget
 
 from processing.separation.result import Separation
-from widgets.common.controls import STRETCH, button, column, container, label, row, rule, styled
+from widgets.common.controls import STRETCH, button, column, container, label, row, rule, scrolling, styled
 from widgets.separation.source_map import SourceMap, markers_of
-from widgets.separation.sources import colors_of, scrolling
-from widgets.separation.tools import Tools
+from widgets.separation.sources import colors_of
+from widgets.separation.tools import SeparationTools
 
 SIDE_PX = 300
 Offers = Mapping[str, tuple[str, Callable[[], object]]]
@@ -26,6 +26,7 @@ class Slot(QWidget):
         self.setLayout(self._layout)
 
     def fill(self, content: QWidget | None) -> None:
+        """Replace the content, and delete the old one. None leaves it empty."""
         if self.content is not None:
             self.content.hide()
             self.content.deleteLater()
@@ -35,7 +36,7 @@ class Slot(QWidget):
 
 
 class Notice(QFrame):
-    """Stands where the sources would, and says what to do next."""
+    """The message shown in place of the sources, which says what to do next."""
 
     def __init__(self, title: str, detail: str = "", offers: Offers | None = None) -> None:
         super().__init__()
@@ -50,11 +51,13 @@ class Notice(QFrame):
         self.setLayout(column(STRETCH, self.title, self.detail, buttons, STRETCH, margins=(40, 10)))
 
 
-class Panel(QFrame):
+class SeparationPanel(QFrame):
+    """The separation inspector's layout: slots for the verdict, the recording and the result, beside the chest."""
+
     def __init__(self) -> None:
         super().__init__()
         styled(self, "panel").setAccessibleName("Separation")
-        self.tools = Tools()
+        self.tools = SeparationTools()
         self.verdict, self.recording, self.result, self.table = Slot(), Slot(), Slot(), Slot()
         self.map = SourceMap()
         self.places = label("", "small", wrap=True)
@@ -69,6 +72,7 @@ class Panel(QFrame):
         self.setLayout(column(rule(), body, spacing=0))
 
     def set_places(self, separation: Separation, labels: Sequence[str]) -> None:
+        """Draw the sensors and the sources on the chest. `labels` has a short name for each channel."""
         placed = [(text, sensor) for text, sensor in zip(labels, separation.sensors, strict=True) if sensor]
         self.map.set_sensors(placed)
         self.map.set_markers(markers_of(separation, colors_of(separation)))

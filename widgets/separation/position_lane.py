@@ -17,6 +17,8 @@ HINT = "Drag an edge to adjust a stretch, drag between them to add one, double-c
 
 
 class StretchLane(TraceLane):
+    """The recording with its editable `stretches`. A bar under each marks its `aligned` part."""
+
     edited = Signal(tuple)
     """The stretches as the user left them."""
 

@@ -22,6 +22,8 @@ DISC_PX = 11
 
 
 class SourceMap(ChestMap):
+    """A close-up of the chest map, with hollow discs for the sensors and filled ones for the sources."""
+
     # The base class lays itself out while it is being built.
     _sensors: Sequence[tuple[str, Sensor]] = ()
     _markers: Sequence[Marker] = ()
@@ -34,6 +36,7 @@ class SourceMap(ChestMap):
             button.hide()
 
     def set_sensors(self, sensors: Sequence[tuple[str, Sensor]]) -> None:
+        """Replace the sensors, each given as its label and its position in cm."""
         self._sensors = list(sensors)
         self.update()
 
@@ -102,10 +105,12 @@ class SensorTable(QWidget):
 
     @property
     def sites(self) -> tuple[str | None, ...]:
+        """Each channel's site; None where it is unknown or elsewhere."""
         return tuple(box.currentData() if box.currentData() in SITES else None for box, _, _ in self.rows)
 
     @property
     def sensors(self) -> tuple[Sensor | None, ...]:
+        """Each sensor's position in cm; None where it is unknown."""
         return tuple((x.value(), y.value()) if box.currentData() else None for box, x, y in self.rows)
 
     def _site_chosen(self, index: int) -> None:

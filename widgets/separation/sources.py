@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFrame, QWidget
 
 from processing.preprocessing.outline import Outline
 from processing.separation.result import HEADLINES, Separation, Source
-from widgets.common.controls import STRETCH, IconButton, column, container, label, row, rule, styled
+from widgets.common.controls import STRETCH, IconButton, column, container, label, row, rule, scrolling, styled
 from widgets.separation.diagnostics import CorrelationChart, EigenvalueChart, HistogramChart, percent
 from widgets.separation.lane import TraceLane, source_color
 from widgets.timeline.strips import Ruler
@@ -19,15 +19,6 @@ EVIDENCE_PX = 150
 SMALL_CHART_PX = 160
 
 
-def scrolling(content: QWidget) -> QScrollArea:
-    """Wrap `content` in an area that scrolls vertically and takes no focus."""
-    scroll = QScrollArea(widgetResizable=True)
-    scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    scroll.setWidget(content)
-    return scroll
-
-
 def colors_of(separation: Separation) -> list[str]:
     """Return the colour of each source."""
     any_named = any(source.name and source.name.isupper() for source in separation.sources)
@@ -35,6 +26,8 @@ def colors_of(separation: Separation) -> list[str]:
 
 
 class SourceLane(TraceLane):
+    """One source's trace, with buttons to play, save and open it."""
+
     def __init__(self, axis: TimeAxis, title: str, outline: Outline, color: str, detail: str) -> None:
         super().__init__(axis, title, outline, color, detail)
         self.setMinimumHeight(LANE_PX)
@@ -45,6 +38,8 @@ class SourceLane(TraceLane):
 
 
 class SourcesView(QFrame):
+    """A lane for each source, over the diagnostic charts. Each signal carries a source's index."""
+
     play_requested = Signal(int)
     save_requested = Signal(int)
     open_requested = Signal(int)
@@ -71,6 +66,7 @@ class SourcesView(QFrame):
         self.setLayout(layout)
 
     def set_playing(self, playing: int | None, time_s: float | None) -> None:
+        """Show the playhead at `time_s` in the lane `playing`, and keep it in view. None is no lane."""
         for index, lane in enumerate(self.lanes):
             if (lane.playhead_s is not None) != (index == playing):
                 lane.play.set_icon("pause" if index == playing else "play")
@@ -83,6 +79,8 @@ class SourcesView(QFrame):
 
 
 class SeparationVerdictBar(QFrame):
+    """Says whether the method's assumptions hold, with the concerns and notes."""
+
     def __init__(self, separation: Separation) -> None:
         super().__init__()
         styled(self, "warning" if separation.concerns else "info")

@@ -10,7 +10,7 @@ from widgets.common.controls import STRETCH, IconButton, Segments, describe, row
 METHOD_TITLES = {"iva": "IVA", "duet": "DUET", "ica": "ICA", "sequential": "Sequential"}
 TIPS = {
     "iva": "For heart, lung and noise through a real chest, which delays and filters them. Needs a channel for each",
-    "duet": "By the ratios between channels. For sounds that take turns, such as the four valves",
+    "duet": "By the ratios between channels. For sounds that follow one another, such as the four valves",
     "ica": "By independence. For sounds that go on together, such as two hearts, with a channel for each",
     "sequential": "Experimental, for one sensor that was moved across the chest. It fails on real patients",
     "time": "Take the ratios moment by moment, as Fearon's paper does",
@@ -22,7 +22,9 @@ TIPS = {
 }
 
 
-class Tools(QWidget):
+class SeparationTools(QWidget):
+    """The separation method, its options, and the button that saves all sources."""
+
     changed = Signal()
     """An option changed. The method has its own signal."""
 
@@ -47,7 +49,7 @@ class Tools(QWidget):
             spin.valueChanged.connect(self.changed)
 
     def show_options(self, *, one_channel: bool) -> None:
-        """Only those of the chosen method."""
+        """Show only the chosen method's options. The number of positions applies only to `one_channel`."""
         self._one_channel = one_channel
         self._show_chosen()
 

@@ -30,11 +30,14 @@ def marker_times_ms(view: CloseUp) -> list[float] | None:
 
 
 class BeatPlot(InspectorPlot):
+    """The base of the plots of one S2, against the time from A2 in ms. Subclasses add their items in `draw`."""
+
     def __init__(self, name: str, tip: str, *, left: str, bottom: str = "") -> None:
         super().__init__(name, tip, left=left, bottom=bottom)
         self.view: CloseUp | None = None
 
     def set_view(self, view: CloseUp) -> None:
+        """Show another beat."""
         self.view = view
         self.restyle()
 
@@ -45,10 +48,13 @@ class BeatPlot(InspectorPlot):
             self.draw(self.view)
 
     def draw(self, view: CloseUp) -> None:
+        """Add the items for `view` to the cleared plot."""
         raise NotImplementedError
 
 
 class WavePlot(BeatPlot):
+    """The recorded S2 with its A2 and P2, and a marker to drag for each."""
+
     markers_moved = Signal(float, float)
     """The times of A2 and P2, in seconds."""
 
@@ -75,6 +81,7 @@ class WavePlot(BeatPlot):
                 self.item.addItem(pg.PlotCurveItem(view.time_ms[first:last], wave[first:last], antialias=True, **style))
 
     def x_of(self, time_ms: float) -> float:
+        """Convert a time in ms from the plot's zero to pixels."""
         return float(self.item.vb.mapViewToScene(pg.Point(time_ms, 0)).x())
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
@@ -126,6 +133,8 @@ class WavePlot(BeatPlot):
 
 
 class ResidualPlot(BeatPlot):
+    """What is left of the S2 when A2 and P2 are subtracted."""
+
     def __init__(self) -> None:
         tip = "What is left when A2 and P2 are taken from the recorded sound. The flatter, the better the fit."
         super().__init__("Residual", tip, left="Resid.")
@@ -143,6 +152,8 @@ class ResidualPlot(BeatPlot):
 
 
 class TransformPlot(BeatPlot):
+    """The S-transform of the S2, with lines at A2 and P2."""
+
     def __init__(self) -> None:
         tip = f"The S-transform of the recorded S2, over its loudest {RANGE_DB:.0f} dB: brighter is louder."
         super().__init__("S-transform of the beat", tip, left="Hz", bottom="Time from A2 (ms)")

@@ -1,4 +1,4 @@
-"""The split inspector: one beat, all beats, and their course, side by side."""
+"""The split inspector: one beat, all beats, and their trends, side by side."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ def _heading(*items: QWidget | None) -> QWidget:
 
 
 class SplitTools(QWidget):
-    """What stands in the inspector's title bar."""
+    """The buttons in the inspector's title bar: to listen, to edit the beat, and to export."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -76,6 +76,8 @@ class SplitTools(QWidget):
 
 
 class SplitInspector(QWidget):
+    """The split's summary over its plots. `beat_chosen` carries a beat's index, and `stepped` -1 or 1."""
+
     beat_chosen = Signal(int)
     stepped = Signal(int)
 
@@ -88,7 +90,9 @@ class SplitInspector(QWidget):
         self.summary.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.meaning.setAlignment(Qt.AlignmentFlag.AlignTop)
         verdict = _shares(row(self.summary, self.meaning, spacing=16), 0, 1)
-        self.plots = container(_shares(row(self._one_beat(), self._all_beats(), self._course(), spacing=14), 7, 5, 6))
+        self.plots = container(
+            _shares(row(self._one_beat(), self._all_beats(), self._beat_to_beat(), spacing=14), 7, 5, 6)
+        )
         room = self.plots.sizePolicy()
         room.setRetainSizeWhenHidden(True)
         self.plots.setSizePolicy(room)
@@ -114,7 +118,7 @@ class SplitInspector(QWidget):
         self.order.chosen.connect(self.stack.set_order)
         return column(_heading(label("ALL BEATS", "heading"), STRETCH, self.order), self.stack, spacing=0)
 
-    def _course(self) -> QBoxLayout:
+    def _beat_to_beat(self) -> QBoxLayout:
         self.trends, self.clusters = (SplitTrend(), RatioTrend(), BreathTrend()), ClusterPlot()
         over_time = container(_shares(column(*self.trends, spacing=0), 14, 7, 9))
         charts: dict[str, QWidget] = {"time": over_time, "clusters": self.clusters}
@@ -138,7 +142,7 @@ class SplitInspector(QWidget):
         return column(_shares(row(self.status, self.measure_all, self.advanced), 1), details, spacing=0)
 
     def set_waiting(self, text: str) -> None:
-        """What is on show is out of date."""
+        """Show `text` as the summary, and disable the plots and tools, which are out of date."""
         self.summary.setText(text)
         self.meaning.clear()
         self.status.clear()
@@ -148,6 +152,7 @@ class SplitInspector(QWidget):
         self.tools.setEnabled(False)
 
     def set_split(self, split: Split, stack: Stack) -> None:
+        """Show the summary and the plots of all beats, and enable the tools."""
         self.plots.setEnabled(True)
         self.tools.setEnabled(True)
         self.summary.setText(wording.summary(split))
@@ -162,6 +167,7 @@ class SplitInspector(QWidget):
             plot.set_split(split)
 
     def set_beat(self, index: int, count: int, view: CloseUp, switches: Mapping[IconButton, bool]) -> None:
+        """Show beat `index` of `count` in every plot, and set each of `switches` on or off."""
         self.beat_name.setText(f"BEAT {index + 1:,} OF {count:,}")
         self.beat_summary.setText(wording.beat_summary(view.beat))
         self.earlier.setEnabled(index > 0)

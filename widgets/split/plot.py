@@ -18,12 +18,12 @@ TICKS_MS = range(-100, 101, 25)
 
 
 def values(beats: Sequence[BeatSplit], name: str) -> NDArray[np.float64]:
-    """One field of every beat; NaN where it was not measured."""
+    """Return the field `name` of every beat; NaN where it was not measured."""
     return np.array([getattr(beat, name) for beat in beats], float)
 
 
 class InspectorPlot(Plot):
-    """Plots in one column line up; only the lowest has a `bottom` axis."""
+    """The base of the inspector's plots. Those in one column line up, and only the lowest has a `bottom` axis."""
 
     def __init__(self, name: str, tip: str, *, left: str, bottom: str = "") -> None:
         super().__init__(name, left=left, bottom=bottom)
@@ -39,9 +39,11 @@ class InspectorPlot(Plot):
         return "panel"
 
     def set_ticks(self, side: str, ticks: Sequence[float]) -> None:
+        """Fix the ticks of the axis on `side`, which is `left` or `bottom`."""
         self.item.getAxis(side).setTicks([[(tick, f"{tick:g}") for tick in ticks]])
 
     def add_text(self, text: str, x: float, y: float, anchor: tuple[float, float], color: str = "muted") -> None:
+        """Add text at a point in the plot's own units. `anchor` is that point's place in the text, from 0 to 1."""
         item = pg.TextItem(text, theme.color(color), anchor=anchor)
         item.setFont(small_font())
         item.setPos(x, y)
@@ -59,13 +61,15 @@ class BeatPicker(InspectorPlot):
         self.current = 0
 
     def beat_at(self, point: QPointF) -> int | None:
-        """The beat nearest to a point in the plot's own units."""
+        """Return the index of the beat nearest to a point in the plot's own units; None if there is none."""
         raise NotImplementedError
 
     def show_current(self) -> None:
+        """Move the highlight to the beat `current`."""
         raise NotImplementedError
 
     def set_current(self, index: int) -> None:
+        """Highlight a beat, with no signal."""
         self.current = index
         self.show_current()
 

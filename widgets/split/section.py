@@ -6,6 +6,8 @@ from widgets.common.controls import STRETCH, IconButton, column, label, plain_ti
 
 
 class SplitSection(QWidget):
+    """The split's summary, and the button that opens its inspector with the shortcut `keys`."""
+
     def __init__(self, keys: str) -> None:
         super().__init__()
         self.summary = label("", "strong", wrap=True)
@@ -16,6 +18,7 @@ class SplitSection(QWidget):
         self.setLayout(column(heading, self.summary, spacing=2))
 
     def show_text(self, text: str, meaning: str = "", *, inspectable: bool = False) -> None:
+        """Show a summary or a message, with `meaning` as its tooltip."""
         self.summary.setText(text)
         self.summary.setToolTip(plain_tip(meaning))
         self.inspect.setEnabled(inspectable)

@@ -21,6 +21,8 @@ MOST_LARGE_DOTS = 80
 
 
 class StackPlot(BeatPicker):
+    """An image with a row for each S2, and a dot at each P2."""
+
     def __init__(self) -> None:
         tip = "One row a beat, aligned on A2: orange above zero, grey below. Dots mark P2; pale rows have no split."
         super().__init__("All second sounds", tip, left="Beat", bottom="Time from A2 (ms)")
@@ -33,10 +35,12 @@ class StackPlot(BeatPicker):
         self._frame = pg.PlotCurveItem()
 
     def set_beats(self, split: Split, stack: Stack) -> None:
+        """Show the beats of `split`, whose waveforms `stack` holds."""
         self._shown = (split, stack)
         self.restyle()
 
     def set_order(self, key: str) -> None:
+        """Sort the rows by `time` or by `split`."""
         self._by_split = key == "split"
         self.restyle()
 

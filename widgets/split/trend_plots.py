@@ -23,6 +23,8 @@ Values = NDArray[np.float64]
 
 
 class TrendPlot(BeatPicker):
+    """The base of the plots of a value for each beat against time. Subclasses add their items in `draw`."""
+
     def __init__(self, name: str, tip: str, *, left: str, bottom: str = "") -> None:
         super().__init__(name, tip, left=left, bottom=bottom)
         self._split: Split | None = None
@@ -30,6 +32,7 @@ class TrendPlot(BeatPicker):
         self._cursor = pg.InfiniteLine()
 
     def set_split(self, split: Split) -> None:
+        """Show the beats of `split`, which must have at least one."""
         self._split, self._times_s = split, values(split.beats, "s2_s")
         self.restyle()
 
@@ -43,9 +46,11 @@ class TrendPlot(BeatPicker):
             self.show_current()
 
     def draw(self, split: Split) -> None:
+        """Add the items for `split` to the cleared plot."""
         raise NotImplementedError
 
     def add_series(self, series: Values, color: str, *, dots: bool = True) -> None:
+        """Plot a value for each beat. The line breaks at NaN, and at gaps of `LONGEST_JOINED_S` or more."""
         known, detailed = np.isfinite(series), len(series) <= MOST_DETAILED
         joined = np.append(known[:-1] & known[1:] & (np.diff(self._times_s) < LONGEST_JOINED_S), False)
         if detailed or not dots:
@@ -57,6 +62,7 @@ class TrendPlot(BeatPicker):
             self.item.addItem(pg.ScatterPlotItem(self._times_s[known], series[known], **style))
 
     def add_message(self, text: str, y: float) -> None:
+        """Add faint text in the middle of the time axis, at the height `y`."""
         self.add_text(text, (self._times_s[0] + self._times_s[-1]) / 2, y, (0.5, 0.5), "faint")
 
     def show_current(self) -> None:
@@ -68,6 +74,8 @@ class TrendPlot(BeatPicker):
 
 
 class SplitTrend(TrendPlot):
+    """Each beat's split and its uncertainty, against time."""
+
     def __init__(self) -> None:
         tip = (
             "The split of each beat, with its uncertainty. Crosses are beats with no split; rings were marked by hand."
@@ -75,13 +83,16 @@ class SplitTrend(TrendPlot):
         super().__init__("Split against time", tip, left="Split (ms)")
 
     def draw(self, split: Split) -> None:
-        splits_ms, doubts_ms = values(split.beats, "split_ms"), np.nan_to_num(values(split.beats, "uncertainty_ms"))
+        splits_ms, uncertainties_ms = (
+            values(split.beats, "split_ms"),
+            np.nan_to_num(values(split.beats, "uncertainty_ms")),
+        )
         found, marked = np.isfinite(splits_ms), values(split.beats, "marked") > 0
         top_ms = max(58.0, 1.12 * splits_ms[found].max(initial=0))
         self.item.setYRange(0, top_ms, padding=0)
         self.set_ticks("left", range(20, int(0.95 * top_ms), 20))
         if found.any() and len(found) <= MOST_DETAILED:
-            bars = {"x": self._times_s[found], "y": splits_ms[found], "height": 2 * doubts_ms[found]}
+            bars = {"x": self._times_s[found], "y": splits_ms[found], "height": 2 * uncertainties_ms[found]}
             self.item.addItem(pg.ErrorBarItem(pen=theme.color("P2"), **bars))
         self.add_series(splits_ms, "P2")
         crosses = {"symbol": "x", "size": 7, "pen": None, "brush": theme.color("faint")}
@@ -93,6 +104,8 @@ class SplitTrend(TrendPlot):
 
 
 class RatioTrend(TrendPlot):
+    """Each beat's P2/A2 amplitude ratio, against time."""
+
     def __init__(self) -> None:
         tip = f"P2's amplitude over A2's. The line is Hedayioglu's {THESIS_LOUD_P2}, which many healthy people exceed."
         super().__init__("P2/A2 against time", tip, left="P2/A2")
@@ -108,6 +121,8 @@ class RatioTrend(TrendPlot):
 
 
 class BreathTrend(TrendPlot):
+    """The breathing at each beat, against time."""
+
     def __init__(self) -> None:
         tip = "The breathing at each beat: from the labels or a breathing channel, or else from the ECG or the sound."
         super().__init__("Breathing against time", tip, left="Breath", bottom="Time (s)")
@@ -122,6 +137,8 @@ class BreathTrend(TrendPlot):
 
 
 class ClusterPlot(BeatPicker):
+    """Each beat's energy against its split, in two clusters."""
+
     def __init__(self) -> None:
         tip = "Each beat's denoised energy against its split, sorted into two clusters by expectation maximisation."
         super().__init__("Energy against split", tip, left="Energy (share of the median)", bottom="Split (ms)")
@@ -132,7 +149,7 @@ class ClusterPlot(BeatPicker):
         self._ring = pg.ScatterPlotItem(size=13, brush=None)
 
     def set_clusters(self, clusters: Clusters | None, beats: list[int], message: str) -> None:
-        """`beats` are the numbers of the points."""
+        """Show the clusters, or with None only `message`. `beats` holds the beat's index of each point."""
         self._clusters, self._beats, self._message = clusters, beats if clusters else [], message
         self.restyle()
 

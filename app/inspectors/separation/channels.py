@@ -1,4 +1,4 @@
-"""The channels of the open recording: which are heard, which is analysed, and where their sensors lay."""
+"""The channels of the open recording: which are played, which is analysed, and where their sensors lay."""
 
 from __future__ import annotations
 
@@ -28,6 +28,8 @@ TRACE_SHARE = 0.6  # of the timeline's height, while the channels are in view
 
 
 class Channels(QObject):
+    """Shows a lane for each channel of the open recording, and plays the mix of those that are not muted."""
+
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._shell = shell
@@ -48,19 +50,23 @@ class Channels(QObject):
             signal.connect(self._show_or_hide)
 
     def ask_files(self) -> None:
+        """Ask for a file for each channel, and open them as one recording."""
         patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in RECORDING_SUFFIXES)
         if paths := self._shell.dialogs.open_files("Choose a file for each channel", f"Recordings ({patterns})"):
             self.open_files(paths)
 
     def open_files(self, paths: Sequence[Path]) -> None:
+        """Open files as the channels of one recording, in Review."""
         self._shell.switch("review")
         self._shell.jobs.submit("open", partial(_read, paths), self._shell.loader.show, title="Opening")
 
     def generate(self) -> None:
+        """Open a new synthetic patient at the four sites, in Review."""
         self._shell.switch("review")
         self._shell.jobs.submit("open", _generate, lambda made: self._shell.loader.show(*made), title="Generating")
 
     def set_sites(self, sites: tuple[str | None, ...]) -> None:
+        """Set the site of each channel, in place of what the names tell. None is an unknown site."""
         self.sites = sites
         self._draw()
 
@@ -106,12 +112,12 @@ class Channels(QObject):
                 titles.append(f"{plain} · {SITES[site].name}{'' if self.sites else ' (assumed)'}")
         return titles
 
-    def _heard(self) -> list[int]:
+    def _audible(self) -> list[int]:
         return sorted((self.solo or set(range(len(self.stack.lanes if self.stack else ())))) - self.muted)
 
     def _draw(self) -> None:
         if self.stack is not None and (recording := self._shell.document.recording):
-            self.stack.set_state(self._titles(), recording.channel, self.solo, self.muted, self._heard())
+            self.stack.set_state(self._titles(), recording.channel, self.solo, self.muted, self._audible())
         self._show_or_hide()
 
     def _show_or_hide(self) -> None:
@@ -132,7 +138,7 @@ class Channels(QObject):
         other.discard(index)
         self._draw()
         if recording := shell.document.recording:
-            work = partial(_mix, recording, self._heard())
+            work = partial(_mix, recording, self._audible())
             shell.jobs.submit("mix", work, lambda sound: shell.document.set_sound(*sound))
 
     def _analyse(self, index: int) -> None:
@@ -172,8 +178,8 @@ def _outlines(recording: Recording, progress: Progress) -> list[Outline]:
     return drawn
 
 
-def _mix(recording: Recording, heard: Sequence[int], progress: Progress) -> tuple[Trace, Outlines]:
+def _mix(recording: Recording, audible: Sequence[int], progress: Progress) -> tuple[Trace, Outlines]:
     from processing.separation.channels import mixed
 
-    sound = mixed(recording, heard)
+    sound = mixed(recording, audible)
     return sound, outlines(replace(recording, channels=sound.samples[None], channel=0))

@@ -1,4 +1,4 @@
-"""Runs the chosen separation on the open recording, and keeps the panel true to both."""
+"""Runs the chosen separation on the open recording, and keeps the panel in step with both."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject
 
 from app.inspectors.separation.channels import Channels
 from app.inspectors.separation.source_actions import SourceActions
+from processing.errors import as_sentence
 from processing.preprocessing.normalization import analysis_trace
 from processing.preprocessing.outline import Outline
 from processing.progress import Progress
@@ -19,7 +20,7 @@ from processing.separation.channels import names_of, sites_of
 from processing.separation.localisation import default_sensors
 from processing.separation.result import Separation, Span
 from widgets.common.controls import column, container
-from widgets.separation.panel import Notice, Offers, Panel
+from widgets.separation.panel import Notice, Offers, SeparationPanel
 from widgets.separation.position_lane import StretchLane
 from widgets.separation.source_map import SensorTable
 from widgets.separation.sources import SeparationVerdictBar, SourcesView
@@ -35,10 +36,12 @@ STRETCH_LANE_PX = 76
 
 
 class SeparationController(QObject):
+    """Separates the open recording while the panel is shown. `reopen` shows the panel again."""
+
     def __init__(self, shell: Shell, channels: Channels, reopen: Callable[[], None]) -> None:
         super().__init__(shell)
         self._shell, self._channels, self._reopen = shell, channels, reopen
-        self.panel = Panel()
+        self.panel = SeparationPanel()
         self.actions: SourceActions | None = None
         self.stretch_lane: StretchLane | None = None
         self._samples: Samples | None = None
@@ -159,7 +162,7 @@ class SeparationController(QObject):
             offers = self._offers()
             if tools.method.current == "sequential":
                 self._set_stretch_lane((self._stretches, ()))
-        self._clear(Notice("Nothing was separated", f"{problem[:1].upper()}{problem[1:]}.", offers))
+        self._clear(Notice("Nothing was separated", as_sentence(problem), offers))
 
     def _offers(self) -> Offers:
         offers = {

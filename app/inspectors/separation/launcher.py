@@ -1,4 +1,4 @@
-"""The ways into the separation panel. It is built, with all that it imports, at first use."""
+"""The command and the button that open the separation panel. It is built and imported at first use."""
 
 from __future__ import annotations
 
@@ -15,13 +15,15 @@ if TYPE_CHECKING:
 
 
 class SeparationLauncher(QObject):
+    """Adds Separate to the menu, and to the findings of a recording with several channels."""
+
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._shell = shell
         self.channels = Channels(shell)
         self.controller: SeparationController | None = None
         shell.menus.add("inspect", "Separate so&urces", self.toggle, "Ctrl+U", needs_recording=True)
-        tip = "Pull the sounds in these channels apart, and place them on the chest (Ctrl+U)"
+        tip = "Separate the sources in these channels, and place them on the chest (Ctrl+U)"
         self.button = IconButton("call-split", "Separate", tip, text=True)
         self.button.clicked.connect(self.toggle)
         # With one channel it is seldom of use, and the menu is enough.
@@ -34,6 +36,7 @@ class SeparationLauncher(QObject):
         self.button.setVisible(recording is not None and len(recording.channels) > 1)
 
     def toggle(self) -> None:
+        """Show the separation panel in place of the recording, or return from it."""
         from app.inspectors.separation.inspector import SeparationController
 
         self.controller = self.controller or SeparationController(self._shell, self.channels, self.toggle)

@@ -1,4 +1,4 @@
-"""Hearing, saving and opening the sources of one separation."""
+"""Playing, saving and opening the sources of one separation."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ FRAME_MS = 33
 
 
 class SourceActions(QObject):
-    """It lives as long as the view."""
+    """Acts on the buttons of a `SourcesView`, and lives as long as that view."""
 
     def __init__(
         self, shell: Shell, view: SourcesView, separation: Separation, recording: Recording, reopen: Callable[[], None]
@@ -38,11 +38,13 @@ class SourceActions(QObject):
         view.open_requested.connect(self._open)
 
     def stop(self) -> None:
+        """Stop the source that is playing, if any."""
         if self._playing is not None and self._shell.player.clip_position_s is not None:
             self._shell.player.pause()
         self._follow()
 
     def save_all(self) -> None:
+        """Ask for a folder, and write every source and the summary there in the background."""
         shell, recording = self._shell, self._recording
         folder = shell.dialogs.folder("Choose a folder for the sources")
         if folder is None:
@@ -66,13 +68,13 @@ class SourceActions(QObject):
         self._follow()
 
     def _follow(self) -> None:
-        heard_s = self._shell.player.clip_position_s
-        if heard_s is None or self._playing is None:
+        played_s = self._shell.player.clip_position_s
+        if played_s is None or self._playing is None:
             self._playing = None
             self._frames.stop()
             self._view.set_playing(None, None)
         else:
-            self._view.set_playing(self._playing, self._from_s + heard_s)
+            self._view.set_playing(self._playing, self._from_s + played_s)
 
     def _save(self, index: int) -> None:
         shell, recording, separation = self._shell, self._recording, self.separation

@@ -31,6 +31,8 @@ LABELS = ("A2", "P2", INSPIRATION, EXPIRATION, LEFT_OUT)
 
 
 class SplitFindings(QObject):
+    """Holds the open recording's `split`, and measures it again when its sounds or labels change."""
+
     changed = Signal()
 
     def __init__(self, shell: Shell, labels: LabelSession, review: Review) -> None:
@@ -40,7 +42,7 @@ class SplitFindings(QObject):
         """None while it is being measured, and where it cannot be."""
         self.stack: Stack | None = None
         self.method = "auto"
-        self.inspecting: SplitController | None = None
+        self.controller: SplitController | None = None
         self._measured: SplitMeasurements | None = None
         self._labels: list[Label] = []
         self._whole = self._due = False
@@ -56,22 +58,26 @@ class SplitFindings(QObject):
         self.measure()
 
     def inspect(self) -> None:
-        if self.inspecting is None:
+        """Open the split inspector, which is built at first use."""
+        if self.controller is None:
             from app.inspectors.split.inspector import SplitController
 
-            self.inspecting = SplitController(self._shell, self, self._session, self._rhythm)
-        self.inspecting.open()
+            self.controller = SplitController(self._shell, self, self._session, self._rhythm)
+        self.controller.open()
 
     def set_method(self, method: str) -> None:
+        """Measure again by another method, which holds until the next recording opens."""
         self.method = method
         self.measure()
 
     def measure_all(self) -> None:
+        """Measure every beat of a long recording, of which only `SAMPLED_BLOCKS` are measured by default."""
         self._whole = True
         self._due = True
         self._start()
 
     def measure(self) -> None:
+        """Discard the result, and measure again once Review is in view and the murmur screening has ended."""
         document = self._shell.document
         for job in (MEASURE_JOB, SUMMARY_JOB):
             self._shell.jobs.cancel(job)

@@ -1,4 +1,4 @@
-"""The split inspector at work: choosing a beat, correcting it, hearing it, and exporting."""
+"""The split inspector's controller: choosing a beat, correcting it, playing it, and exporting."""
 
 from __future__ import annotations
 
@@ -31,6 +31,8 @@ CLUSTER_JOB = "split clusters"
 
 
 class SplitController(QObject):
+    """Joins the split inspector to the timeline, the player and the labels, which store its corrections."""
+
     def __init__(self, shell: Shell, findings: SplitFindings, labels: LabelSession, rhythm: RhythmFindings) -> None:
         super().__init__(findings)
         self._shell, self._findings, self._session, self._rhythm = shell, findings, labels, rhythm
@@ -63,6 +65,7 @@ class SplitController(QObject):
         return self._shell.inspected is self.inspector
 
     def open(self) -> None:
+        """Show the inspector, at the selected beat if there is a selection."""
         if selection := self._shell.axis.selection:
             self._time_s = sum(selection) / 2
         self._shell.show_inspector(self.inspector, TITLE, self.inspector.tools)
@@ -98,7 +101,7 @@ class SplitController(QObject):
         self.inspector.set_split(split, stack)
         self._cluster()
         if self._time_s is None:
-            self._time_s = _showpiece(split).s2_s
+            self._time_s = _initial_beat(split).s2_s
         if self.view is None:
             self.choose(self._nearest(self._time_s))
         else:
@@ -181,7 +184,7 @@ class SplitController(QObject):
         split = self._findings.split
         if split and self.inspector.chart.current == "clusters":
             beats = [index for index, beat in enumerate(split.beats) if beat.reason is None]
-            self.inspector.clusters.set_clusters(None, [], "Sorting the beats…")
+            self.inspector.clusters.set_clusters(None, [], "Clustering the beats…")
             show = partial(self._show_clusters, beats)
             self._shell.jobs.submit(CLUSTER_JOB, lambda _: find_clusters(split_and_energy(split)), show)
 
@@ -215,7 +218,7 @@ class SplitController(QObject):
             self._shell.save_in_background(shown, lambda _: write_components(folder, split, recording, prefix))
 
 
-def _showpiece(split: Split) -> BeatSplit:
+def _initial_beat(split: Split) -> BeatSplit:
     """The beat to start with: the cleanest of the wider splits, but not the widest, which may be a mistake."""
     ranked = sorted(split.resolved, key=lambda beat: beat.split_ms or 0)
     wider = ranked[len(ranked) // 2 : len(ranked) * 9 // 10] or ranked or split.beats

@@ -6,6 +6,8 @@ from app.window.shell import Shell
 
 
 class VisagieControllers:
+    """Holds the denoising switch and the screen."""
+
     def __init__(self, shell: Shell) -> None:
         self.denoising = Denoising(shell)
         self.screen = VisagieScreen(shell)

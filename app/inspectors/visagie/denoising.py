@@ -20,6 +20,8 @@ NOTICE = "Denoised for viewing and listening. A faint murmur can go with the noi
 
 
 class Denoising(QObject):
+    """Replaces the sound that is drawn and played with a denoised copy, while its menu item is ticked."""
+
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._shell = shell

@@ -25,6 +25,8 @@ MODELS = "Screen models (*.json)"
 
 
 class VisagieScreen(QObject):
+    """Runs the screen on the open recording, and offers to export its features or retrain it."""
+
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._shell = shell
@@ -40,6 +42,7 @@ class VisagieScreen(QObject):
         shell.document.segmentation_changed.connect(self._outdate)
 
     def inspect(self) -> None:
+        """Open the inspector with the features and the ROC curve, and run the screen again."""
         if self.details is None:
             self.details = ScreenDetails()
             self.details.export.clicked.connect(self._export)

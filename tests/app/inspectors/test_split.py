@@ -26,11 +26,11 @@ def place(plot, x, y):
 
 def test_a_beat_is_chosen_everywhere_and_heard_in_parts(user, findings):
     assert findings.section.summary.text().startswith("Physiological split")
-    inspecting, beats, axis = findings.inspecting, findings.split.beats, user.shell.axis
-    inspector = inspecting.inspector
+    controller, beats, axis = findings.controller, findings.split.beats, user.shell.axis
+    inspector = controller.inspector
 
     def assert_chosen(index):
-        assert (inspecting.index, inspector.stack.current, inspector.trends[1].current) == (index,) * 3
+        assert (controller.index, inspector.stack.current, inspector.trends[1].current) == (index,) * 3
         assert axis.selection[0] < beats[index].s2_s < axis.selection[1]
 
     user.click(inspector.trends[0], place(inspector.trends[0], beats[3].s2_s, 20))
@@ -53,12 +53,12 @@ def test_a_beat_is_chosen_everywhere_and_heard_in_parts(user, findings):
     user.click(inspector.chart.buttons["clusters"])
     user.settle()
     user.click(inspector.clusters, place(inspector.clusters, 0, 1))
-    assert beats[inspecting.index].split_ms < findings.split.median_split_ms
+    assert beats[controller.index].split_ms < findings.split.median_split_ms
 
 
 def test_corrections_become_labels_that_can_be_undone(user, findings):
-    inspecting, session = findings.inspecting, user.controllers.labels
-    wave, index, before = inspecting.inspector.wave, inspecting.index, inspecting.view.beat
+    controller, session = findings.controller, user.controllers.labels
+    wave, index, before = controller.inspector.wave, controller.index, controller.view.beat
     start, end = (QPoint(round(wave.x_of(time_ms)), 40) for time_ms in (before.split_ms, 70))
     QTest.mousePress(wave.viewport(), LEFT, pos=start)
     QTest.mouseMove(wave.viewport(), end)
@@ -76,15 +76,15 @@ def test_corrections_become_labels_that_can_be_undone(user, findings):
     assert (findings.split.breathing, findings.split.beats[index].breath) == ("marks", 1)
     user.press("X")
     user.settle()
-    assert inspecting.inspector.beat_summary.text() == "Left out"
+    assert controller.inspector.beat_summary.text() == "Left out"
     user.press("Ctrl+Z", "Ctrl+Z")
     user.settle()
     assert findings.split.beats[index] == before
-    assert not inspecting.inspector.tools.leave_out.isChecked()
+    assert not controller.inspector.tools.leave_out.isChecked()
 
 
 def test_exports_another_method_and_another_recording(user, findings, tmp_path):
-    inspector = findings.inspecting.inspector
+    inspector = findings.controller.inspector
     user.will_choose(tmp_path / "beats.csv")
     inspector.tools.export_table.trigger()
     user.will_choose(tmp_path)
