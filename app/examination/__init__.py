@@ -1,1 +1,1 @@
-"""The examination in the window: the sites together, the clinician's say, and handing it on."""
+"""The examination in the window: the sites together, the clinician's findings, the report and the exports."""

@@ -24,7 +24,7 @@ SHORT_CAVEATS = {"no": "This does not rule out heart disease."}
 
 
 class AssessmentFindings(QObject):
-    """The verdict is the worklist's, so that the two never differ."""
+    """Shows the verdict on the open patient. It is the worklist's, so that the two never differ."""
 
     def __init__(self, shell: Shell, screening: BackgroundScreening, murmurs: MurmurFindings) -> None:
         super().__init__(shell)

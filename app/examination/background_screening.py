@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 JOB, INDEX_JOB = "screening", "index"
 # More than this would keep a core busy for minutes that nobody asked for.
-MOST_UNASKED, MOST_BYTES_UNASKED = 200, 30 << 20
+MOST_AUTOMATIC, MOST_BYTES_AUTOMATIC = 200, 30 << 20
 WAIT_MS = 50
 # "No murmur" is not green: it does not mean healthy.
 BADGES = {
@@ -46,7 +46,7 @@ BADGES = {
 
 
 class ListIndex(NamedTuple):
-    """What the files of a list say, read in one pass."""
+    """The stored findings, dates and cached screenings of the listed recordings, read in one pass."""
 
     entries: list[RecordingEntry]
     stated: dict[Path, ClinicianFindings]
@@ -68,10 +68,10 @@ class BackgroundScreening(QObject):
         self._visits: Visits = {}
         self._titles: dict[Path, str] = {}
         self._waiting: dict[str, None] = {}
-        self._unasked: set[str] = set()
+        self._automatic: set[str] = set()
         self._edited: set[Path] = set()
         self._everything = False
-        self.more = button("Screen them all", f"Only the first {MOST_UNASKED} recordings are screened unasked")
+        self.more = button("Screen them all", f"Only the first {MOST_AUTOMATIC} recordings are screened automatically")
         self.more.hide()
         self.more.clicked.connect(self.screen_all)
         shell.frame.recordings.above.addWidget(self.more)
@@ -97,7 +97,7 @@ class BackgroundScreening(QObject):
         self._shell.jobs.submit(INDEX_JOB, work, partial(self._indexed, named), keep=True)
 
     def screen_all(self) -> None:
-        """Go on past the first `MOST_UNASKED` recordings."""
+        """Go on past the first `MOST_AUTOMATIC` recordings."""
         self._everything = True
         self._wait.start()
 
@@ -130,7 +130,7 @@ class BackgroundScreening(QObject):
             self._shell.jobs.cancel(JOB)
             self._index.screened.pop(title, None)
             self._waiting = self._waiting if title in self._waiting else {title: None, **self._waiting}
-            self._unasked.add(title)
+            self._automatic.add(title)
             self._wait.start()
 
     def _restate(self, path: Path | None) -> None:
@@ -152,7 +152,7 @@ class BackgroundScreening(QObject):
         self._index, self.badges = index, {}
         self._titles = {entry.path: title for title, own in listed.items() for entry in own}
         self._waiting = dict.fromkeys(title for title in listed if title not in index.screened)
-        self._unasked = set(list(self._titles.values())[:MOST_UNASKED])
+        self._automatic = set(list(self._titles.values())[:MOST_AUTOMATIC])
         for title in listed:
             self.badges |= self._badges(title)
         self._show_all()
@@ -184,10 +184,10 @@ class BackgroundScreening(QObject):
         edited, self._edited = self._edited, set()
         for path in edited:
             self._restate(path)
-        allowed = (title for title in self._waiting if self._everything or title in self._unasked)
+        allowed = (title for title in self._waiting if self._everything or title in self._automatic)
         opened = self._titles.get(shell.loader.path) if shell.loader.path else None
         title = opened if opened in self._waiting else next(allowed, None)
-        self.more.setVisible(not self._everything and bool(self._waiting.keys() - self._unasked))
+        self.more.setVisible(not self._everything and bool(self._waiting.keys() - self._automatic))
         if title is not None and not shell.jobs.idle:
             self._wait.start()
         elif title is not None:
@@ -233,7 +233,7 @@ def _screen(entries: list[RecordingEntry], method: Method, progress: Progress) -
         work, step = read_work(entry.path), part(progress, done / len(entries), (done + 1) / len(entries))
         stamps.append(screening_cache.recording_stamp(entry.path, work))
         try:
-            if entry.path.stat().st_size > MOST_BYTES_UNASKED:
+            if entry.path.stat().st_size > MOST_BYTES_AUTOMATIC:
                 found.append((entry.site, RecordingScreening("long", "Open it to see its findings")))
             else:
                 found.append((entry.site, analyze_file(entry.path, work, method, step)[1]))

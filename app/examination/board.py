@@ -58,7 +58,7 @@ class SitesBoard(QObject):
 
     @cached_property
     def board(self) -> Board:
-        """Built when it is first shown."""
+        """The board's widget, built when it is first shown."""
         from widgets.examination.board import Board
 
         board, self._built = Board(), True
@@ -109,10 +109,10 @@ class SitesBoard(QObject):
         self._playlist.stop()
         for view in (board.this, board.other):
             view.set_examination(None)
-        self._examinations.gather("this visit", *visit, board.this.set_examination)
+        self._examinations.examine("this visit", *visit, board.this.set_examination)
         self._shell.jobs.cancel("other visit")
         if self._compared:
-            self._examinations.gather(
+            self._examinations.examine(
                 "other visit", self._compared, others[self._compared], board.other.set_examination
             )
 

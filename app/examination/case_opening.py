@@ -19,7 +19,7 @@ BANNER = "case"
 
 
 class CaseOpening(QObject):
-    """Unpacks a case and lists its recordings. Its banner stands only over those."""
+    """Unpacks a case and lists its recordings. Its banner is shown only while one of them is open."""
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)

@@ -18,7 +18,7 @@ from app.workspaces.review.workspace import Review
 
 
 class ExaminationControllers:
-    """Each is given what it depends on."""
+    """Builds the examination's controllers, and gives each the others that it depends on."""
 
     def __init__(self, shell: Shell, labels: LabelSession, review: Review, split: SplitFindings) -> None:
         self.examinations = examinations = Examinations(shell, labels, review.segmenting)

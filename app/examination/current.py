@@ -38,7 +38,7 @@ class Examinations(QObject):
     def __init__(self, shell: Shell, labels: LabelSession, segmenting: SegmentationController) -> None:
         super().__init__(shell)
         self._shell, self._session, self._segmenting = shell, labels, segmenting
-        self._known: dict[Path, RecordingFindings] = {}
+        self._cached: dict[Path, RecordingFindings] = {}
         self._epoch = 0
         self._other_audio = False
         shell.document.undo_stack.indexChanged.connect(self._edited)
@@ -53,16 +53,19 @@ class Examinations(QObject):
         segmenting = self._segmenting
         return {"method": segmenting.method, **segmenting.options()}
 
-    def gather(
+    def examine(
         self, key: str, title: str, entries: list[RecordingEntry], done: Callable[[Examination], object]
     ) -> None:
-        """Examine a visit in the background. A newer request with the same key replaces this one."""
+        """Examine a visit in the background, and pass the result to `done`.
+
+        A newer request with this `key` replaces it.
+        """
         self._session.flush()
-        method, known = self.method, dict(self._known)
+        method, known = self.method, dict(self._cached)
         self._shell.jobs.submit(
             key,
             lambda progress: load_examination(title, entries, method, progress, known),
-            partial(self._gathered, self._epoch, done),
+            partial(self._examined, self._epoch, done),
             title="Examining",
             keep=True,
         )
@@ -100,10 +103,10 @@ class Examinations(QObject):
             self._outdate(path)
             self.entered.emit(path)
 
-    def _gathered(self, epoch: int, done: Callable[[Examination], object], examination: Examination) -> None:
+    def _examined(self, epoch: int, done: Callable[[Examination], object], examination: Examination) -> None:
         if epoch == self._epoch:
-            self._known |= {site.entry.path: site.findings for site in examination.sites if site.findings}
-            self._known = dict(list(self._known.items())[-MOST_KEPT:])
+            self._cached |= {site.entry.path: site.findings for site in examination.sites if site.findings}
+            self._cached = dict(list(self._cached.items())[-MOST_KEPT:])
         done(examination)
 
     def _edited(self) -> None:
@@ -114,10 +117,10 @@ class Examinations(QObject):
 
     def _outdate(self, path: Path) -> None:
         self._epoch += 1
-        self._known.pop(path, None)
+        self._cached.pop(path, None)
         self.outdated.emit(path)
 
     def _forget_all(self) -> None:
         self._epoch += 1
-        self._known.clear()
+        self._cached.clear()
         self.outdated.emit(None)

@@ -1,4 +1,4 @@
-"""The clinician's findings on the open recording: agreeing, stating other ones, the note, and how it was recorded."""
+"""The clinician's findings on the open recording: agreeing or overruling, the note, and the site and posture."""
 
 from __future__ import annotations
 

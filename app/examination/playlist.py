@@ -14,7 +14,10 @@ if TYPE_CHECKING:
 
 
 class Playlist(QObject):
-    """`playing` is the site whose clip is heard, and `in_series` whether others were queued with it."""
+    """Plays the clips of an examination's sites in turn.
+
+    `playing` is the site whose clip is heard, and `in_series` whether others were queued with it.
+    """
 
     changed = Signal()
 

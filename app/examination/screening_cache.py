@@ -1,4 +1,4 @@
-"""The program's findings on visits, kept between runs. The files remain the truth: deleting this costs only time."""
+"""A cache of the program's findings on visits, kept between runs. Deleting it costs only time."""
 
 import hashlib
 import json

@@ -19,7 +19,7 @@ MURMUR = BADGES["present"][0]
 
 
 class SiteMap(QObject):
-    """It is shown in Review, for a patient with a known site."""
+    """Marks the open patient's findings on a chest map. It is shown in Review, when a site is known."""
 
     def __init__(self, shell: Shell, screening: BackgroundScreening) -> None:
         super().__init__(shell)
@@ -31,7 +31,7 @@ class SiteMap(QObject):
 
     @cached_property
     def chest(self) -> ChestMap:
-        """Built when it is first shown."""
+        """The map's widget, built when it is first shown."""
         from widgets.chest.chest_map import ChestMap
 
         chest = ChestMap()

@@ -19,7 +19,7 @@ REFRESH_MS = 250
 
 
 class Worklist(QObject):
-    """Opening it asks for every listed visit to be screened."""
+    """Shows the worklist and keeps its rows current. Opening it starts the screening of every listed visit."""
 
     def __init__(self, shell: Shell, screening: BackgroundScreening) -> None:
         super().__init__(shell)
@@ -37,7 +37,7 @@ class Worklist(QObject):
 
     @cached_property
     def view(self) -> WorklistView:
-        """Built when it is first shown."""
+        """The table's widget, built when it is first shown."""
         from widgets.examination.worklist import WorklistView
 
         view = WorklistView()
@@ -81,8 +81,8 @@ class Worklist(QObject):
             self.view.update_rows([screening.row(title) for title in listed if title in changed], screening.waiting)
 
     def _open(self, title: str) -> None:
-        """At the first site with a murmur."""
+        """Open a visit at its first site with a murmur."""
         if entries := self._shell.library.visits.get(title):
-            heard = {path for path, badge in self._screening.badges.items() if badge.color == "murmur"}
+            with_murmur = {path for path, badge in self._screening.badges.items() if badge.color == "murmur"}
             self._shell.close_inspector()
-            self._shell.loader.open(min(entries, key=lambda entry: entry.path not in heard).path)
+            self._shell.loader.open(min(entries, key=lambda entry: entry.path not in with_murmur).path)

@@ -9,7 +9,10 @@ from widgets.common.controls import plain_tip
 
 
 class FileDialogs:
-    """Each returns nothing if the user cancels. `kinds` is a Qt name filter, such as `Pictures (*.png *.svg)`."""
+    """The dialogs that ask for files and folders, or for a confirmation.
+
+    Each returns nothing if the user cancels. `kinds` is a Qt name filter, such as `Pictures (*.png *.svg)`.
+    """
 
     def __init__(self, parent: QWidget, settings: Settings) -> None:
         self._parent, self._settings = parent, settings
@@ -30,7 +33,7 @@ class FileDialogs:
         return self._remember(Path(name)) if name else None
 
     def save_file(self, title: str, name: str, kinds: str) -> Path | None:
-        """A name typed with no known extension gets that of the chosen kind."""
+        """Ask where to save, suggesting `name`. One typed with no known extension gets that of the chosen kind."""
         typed, kind = QFileDialog.getSaveFileName(self._parent, title, str(Path(self._folder(), name)), kinds)
         if not typed:
             return None

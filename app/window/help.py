@@ -31,7 +31,7 @@ Its models learned from the CirCor DigiScope data set (Oliveira et al.) and the 
 
 
 def manual_folder() -> Path:
-    """A wheel carries docs/ as resources/manual; a checkout has it where it is written."""
+    """Return the manual's folder: resources/manual in a wheel, and docs/ in a checkout."""
     resources = Path(str(files("resources")))
     return resources / "manual" if (resources / "manual").is_dir() else resources.parent / "docs"
 

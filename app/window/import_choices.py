@@ -16,7 +16,10 @@ LABEL_COLUMNS = {"start_column": "Start", "end_column": "End", "duration_column"
 
 @contextmanager
 def noting_ambiguity(choices: Choices[Options]) -> Iterator[None]:
-    """For a worker: keep in `choices` why the file is ambiguous, without the advice on flags."""
+    """Store the cause of an `AmbiguousFileError` in `choices.problem`, and raise it again.
+
+    A worker reads a file in this context, so that the dialog can show the cause without the advice on flags.
+    """
     try:
         yield
     except AmbiguousFileError as error:

@@ -89,7 +89,7 @@ class Library(QObject):
             self.list_paths(recordings, recent=recent)
 
     def list_paths(self, paths: list[Path], *, recent: Path | None = None) -> None:
-        """As `open_paths`, for absolute paths that are all recordings or folders."""
+        """List and open as `open_paths` does, given absolute paths that are all recordings or folders."""
         done = partial(self._listed, [recent.absolute()] if recent else paths)
         self._shell.jobs.submit("list", lambda _: list_recordings(paths), done, title="Listing recordings", keep=True)
 
@@ -111,7 +111,7 @@ class Library(QObject):
         self._mark_current()
 
     def regroup(self, entries: list[RecordingEntry]) -> None:
-        """The same recordings, under other patients or sites."""
+        """Group the listed recordings anew, given their entries with other patients or sites."""
         if any(self._by_path[entry.path] != entry for entry in entries):
             self._group(entries)
             self.entries_changed.emit()

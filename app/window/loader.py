@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from app.window.import_choices import ask_how_to_read, noting_ambiguity
 from processing.annotations import Segmentation
 from processing.chest import SITE_NAMES
+from processing.errors import as_sentence
 from processing.formats.file_names import patient_and_site
 from processing.formats.options import Choices, ReadOptions
 from processing.preprocessing.outline import Outlines, outlines
@@ -29,6 +30,8 @@ DEMO_S = 20.0
 
 
 class Loader(QObject):
+    """Reads a recording in the background, and puts it into the document. `path_changed` is sent at the start."""
+
     path_changed = Signal()
 
     def __init__(self, shell: Shell) -> None:
@@ -61,15 +64,20 @@ class Loader(QObject):
             self._shell.tell("This recording has one signal, so there is nothing to choose.")
 
     def show(self, recording: Recording, truth: Segmentation | None = None) -> None:
-        """A recording that is already in memory, such as a generated or separated one."""
+        """Show a recording that is in memory.
+
+        `truth` is its known segmentation, which then replaces the segmenter's.
+        """
         self._start(recording.path, recording.name, lambda _: (recording, outlines(recording), truth))
 
     def show_demo(self) -> None:
+        """Show a synthetic healthy heart, with a banner that invites opening a file."""
         self._start(None, "Synthetic heartbeat", _generate)
         text = "This is a generated heartbeat. Open a recording, or drop a file or folder on this window."
         self._shell.banners.show_message("invitation", text, {"Open a recording…": self._shell.library.ask_files})
 
     def show_problem(self, title: str, detail: str) -> None:
+        """Show a message in place of the timeline. One with no `detail` is a busy state."""
         self._busy.stop()
         self._shell.frame.message.set_message(title, detail)
         self._shell.frame.stage.show_page(self._shell.frame.message)
@@ -114,7 +122,7 @@ class Loader(QObject):
         if (choices := self._choices) and choices.problem and choices.preview.names:
             problem = f"{choices.problem}. Say how to read it under File → Choose how to read this file"
             self.ask_how_to_read()
-        self.show_problem(f"{self._name} cannot be opened", f"{problem[:1].upper()}{problem[1:]}.")
+        self.show_problem(f"{self._name} cannot be opened", as_sentence(problem))
 
     def _show_busy(self) -> None:
         self.show_problem(f"Opening {self._name}…", "")

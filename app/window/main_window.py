@@ -83,8 +83,8 @@ class MainWindow(QMainWindow):
             if self.height() == room.height():
                 self.setWindowState(Qt.WindowState.WindowMaximized)
         widths = self._settings.get("columns", COLUMN_WIDTHS_PX)
-        sound = len(widths) == len(COLUMN_WIDTHS_PX) and all(0 < width < 2**15 for width in widths)
-        self.shell.frame.columns.setSizes(widths if sound else COLUMN_WIDTHS_PX)
+        valid = len(widths) == len(COLUMN_WIDTHS_PX) and all(0 < width < 2**15 for width in widths)
+        self.shell.frame.columns.setSizes(widths if valid else COLUMN_WIDTHS_PX)
 
     def _save_layout(self) -> None:
         self._settings.set("geometry", bytes(self.saveGeometry().toHex().data()).decode())

@@ -20,7 +20,7 @@ MACOS_KEYS = {"Ctrl+M": "Meta+M", "Ctrl+H": "Meta+H"}
 
 
 def shortcut(keys: str) -> QKeySequence:
-    """The key sequence for a text such as `Ctrl+M`, avoiding those that the system keeps for itself."""
+    """Return the key sequence for a text such as `Ctrl+M`, avoiding those that the system keeps for itself."""
     return QKeySequence(MACOS_KEYS.get(keys, keys) if sys.platform == "darwin" else keys)
 
 
@@ -48,7 +48,10 @@ class Menus:
         needs_recording: bool = False,
         checkable: bool = False,
     ) -> QAction:
-        """A command at the end of one of `GROUPS`. With `needs_recording`, it is enabled only while one is shown."""
+        """Add a command that calls `run` at the end of one of `GROUPS`, and return its action.
+
+        `keys` is one shortcut or several. With `needs_recording`, it is enabled only while a recording is shown.
+        """
         action = QAction(title, self._window, checkable=checkable)
         action.setShortcuts([shortcut(each) for each in ([keys] if isinstance(keys, str) else keys)])
         action.triggered.connect(lambda: run())

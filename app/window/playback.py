@@ -46,10 +46,13 @@ class Playback(QObject):
         self._player.problem.connect(transport.set_problem)
         self._loaded = shell.document.heard
         self._showed_recording = True
-        self._lent_loop = False
+        self._temporary_loop = False
 
     def toggle(self) -> None:
-        """Plays the selection if there is one, and else from the playhead."""
+        """Pause, or play the selection if there is one, and else from the playhead.
+
+        A workspace with a page of its own handles this itself.
+        """
         if not self._shell.shows_recording:
             self._shell.workspace.toggle_play()
         elif self._player.playing:
@@ -66,11 +69,11 @@ class Playback(QObject):
 
     def loop(self, span: Span) -> None:
         """Select a span, bring it into view and play it over and over, until the selection is cleared."""
-        lent = self._lent_loop or not self._transport.loop.isChecked()
+        temporary = self._temporary_loop or not self._transport.loop.isChecked()
         self._axis.select(span)
         self._axis.reveal(*span)
         self._transport.loop.setChecked(True)
-        self._lent_loop = lent
+        self._temporary_loop = temporary
         self._player.seek(span[0])
         self._player.play()
 
@@ -81,8 +84,8 @@ class Playback(QObject):
 
     def _set_loop(self) -> None:
         button = self._transport.loop
-        if self._lent_loop and not (self._axis.selection and button.isChecked()):
-            self._lent_loop = False
+        if self._temporary_loop and not (self._axis.selection and button.isChecked()):
+            self._temporary_loop = False
             button.setChecked(False)
         self._loop_action.setChecked(button.isChecked())
         self._player.set_loop((self._axis.selection or (0.0, self._axis.duration_s)) if button.isChecked() else None)

@@ -31,21 +31,24 @@ class Workspace(QObject):
     tip = ""
 
     def panel(self) -> QWidget | None:
-        """Asked for at each activation, so that it can be built at the first."""
+        """Return the widget beside the timeline, if any.
+
+        It is asked for at each activation, so it can be built lazily.
+        """
         return None
 
     def page(self) -> QWidget | None:
-        """The widget that fills the window in place of the recording, if there is one."""
+        """Return the widget that fills the window in place of the recording, if there is one."""
         return None
 
     def activate(self) -> None:
-        """It has come into view."""
+        """Start what the workspace needs, now that it has come into view."""
 
     def deactivate(self) -> None:
-        """It is about to go out of view, or the window to close."""
+        """Stop and save, as the workspace is about to go out of view or the window to close."""
 
     def toggle_play(self) -> None:
-        """Space or the play button, in a workspace that has a `page` and so plays its own sound."""
+        """Handle Space or the play button, in a workspace that has a `page` and so plays its own sound."""
 
 
 class Shell(QObject):
@@ -86,7 +89,7 @@ class Shell(QObject):
 
     @property
     def shows_recording(self) -> bool:
-        """False in a workspace that has a page of its own."""
+        """Whether the recording is in view: False in a workspace that has a page of its own."""
         return self.frame.pages.currentWidget() is self.frame.columns
 
     def add_workspace(self, workspace: Workspace) -> None:
@@ -120,7 +123,10 @@ class Shell(QObject):
     def show_inspector(
         self, content: QWidget, title: str, tools: QWidget | None = None, *, timeline: bool = True
     ) -> None:
-        """In Review, replace the time-frequency view and the findings. `tools` stands in the title bar."""
+        """Show `content` in Review, in place of the time-frequency view and the findings.
+
+        `tools` stands in its title bar. Without `timeline`, it replaces the waveform too.
+        """
         self.switch("review")
         self.inspected = content
         self.frame.show_inspector(content, title, tools, timeline=timeline)
@@ -149,11 +155,11 @@ class Shell(QObject):
         )
 
     def tell(self, text: str) -> None:
-        """Something went well; the message passes by itself."""
+        """Show a message that goes away by itself."""
         self.banners.show_message("outcome", text, passing=True, keep=True)
 
     def warn(self, text: str) -> None:
-        """Something went wrong; the message stays until it is dismissed or another recording opens."""
+        """Show a warning, which stays until it is dismissed or another recording opens."""
         self.banners.show_message("outcome", text, warning=True)
 
     def _enable_commands(self) -> None:

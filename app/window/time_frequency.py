@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
+from processing.errors import as_sentence
 from processing.progress import Progress
 from processing.recording import Trace
 from processing.transforms import TRANSFORMS, Picture, picture
@@ -130,7 +131,7 @@ class TimeFrequencyController(QObject):
 
     def _failed(self, problem: str) -> None:
         if self._running == self._request():
-            self._clear(f"{problem[:1].upper()}{problem[1:]}.")
+            self._clear(as_sentence(problem))
         else:
             self._refresh()
 

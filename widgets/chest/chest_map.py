@@ -23,6 +23,8 @@ INITIALS = {"Erb": "E", "left-clavicle": "L", "right-clavicle": "R", "neck": "Ne
 
 
 class SiteMark(NamedTuple):
+    """How one site is drawn on the map."""
+
     color: str | None = None
     """Fills the site; None leaves it hollow."""
     caption: str = ""
@@ -84,7 +86,10 @@ class _SiteButton(QAbstractButton):
 
 
 class ChestMap(QWidget):
-    """Tab reaches the sites, and the arrow keys move between them. `radiation` adds the neck and the axilla."""
+    """A chest with a button for each of `sites`; `radiation` adds the neck and the axilla.
+
+    Tab reaches the sites, and the arrow keys move between them. `site_chosen` carries the site's key.
+    """
 
     site_chosen = Signal(str)
 
@@ -101,6 +106,7 @@ class ChestMap(QWidget):
 
     @property
     def current(self) -> str | None:
+        """The key of the selected site, if any."""
         return next((key for key, site in self.buttons.items() if site.isChecked()), None)
 
     def show_sites(self, keys: Iterable[str]) -> None:
@@ -126,16 +132,18 @@ class ChestMap(QWidget):
             site.setAutoExclusive(True)
 
     def set_marks(self, marks: Mapping[str, SiteMark]) -> None:
-        """Sites that are left out become plain."""
+        """Set the marks by site. Sites that are left out become plain."""
         for key, site in self.buttons.items():
             site.set_mark(marks.get(key, SiteMark()))
         self.update()
 
     def set_markers(self, markers: Sequence[Marker]) -> None:
+        """Replace the free points that are drawn on the chest."""
         self._markers = tuple(markers)
         self.update()
 
     def point_at(self, x_cm: float, y_cm: float) -> QPointF:
+        """Convert a place on the chest to the widget's pixels."""
         return self._from_cm().map(QPointF(x_cm, y_cm))
 
     def heightForWidth(self, width: int) -> int:

@@ -69,7 +69,7 @@ TONES = {
 
 
 def paint_torso(painter: QPainter) -> None:
-    """With the painter already scaled to cm, y upwards. It fades out at the top and the bottom."""
+    """Paint the torso, fading out at the top and the bottom. `painter` must be scaled to cm, with y upwards."""
     painter.fillPath(_body(), _fading("skin"))
     for half in (QTransform(), MIRROR):
         for edge in (FLANK, ARM_CREASE, ARM_GAP):

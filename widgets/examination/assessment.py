@@ -15,7 +15,7 @@ WHY_TIP = "The signs behind the program's verdict on this patient, and how often
 
 
 class AssessmentSection(QWidget):
-    """No verdict is green or ticked: that nothing was heard does not mean healthy."""
+    """The verdict on the patient. None is green or ticked, since finding nothing does not mean healthy."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -65,7 +65,7 @@ class VisitRow(QWidget):
         self.setLayout(layout)
 
     def set_examination(self, examination: Examination | None) -> None:
-        """None is the wait for one."""
+        """Show an examination, or with None that one is being analysed."""
         self.examination, self.cards = examination, []
         while item := self._cards.takeAt(0):
             if old := item.widget():
@@ -143,7 +143,10 @@ class Board(QScrollArea):
         self._show_mode()
 
     def set_choices(self, visits: list[str], compared: str, loose: Mapping[str, str]) -> None:
-        """The other visits' titles, and by their paths the recordings that could be added or taken out."""
+        """Offer the other `visits` by title, with `compared` chosen, and the `loose` recordings by path.
+
+        Those are the ones that could be added to this visit, or taken out.
+        """
         others = {"": "Compare with…", **{title: title for title in visits}, ELSEWHERE: "Another folder…"}
         for box, choices in ((self.compare, others), (self.add, {"": "Add a recording…", **loose})):
             box.clear()

@@ -43,7 +43,7 @@ class StatedCard(QFrame):
 
 
 class FindingsControls(QWidget):
-    """Agreeing with the program, the way to the dialog, and the note."""
+    """The buttons to agree with the program or to open the findings dialog, and the note."""
 
     def __init__(self, keys: str) -> None:
         super().__init__()
@@ -55,7 +55,10 @@ class FindingsControls(QWidget):
         self.setLayout(column(row(self.agree, self.change, STRETCH, spacing=2), self.note, spacing=2))
 
     def set_state(self, *, agreed: bool, can_agree: bool, stated: bool) -> None:
-        """Agreeing is not offered over findings of the clinician's own, which one click would replace."""
+        """Show whether the clinician has `agreed`, or `stated` findings of their own.
+
+        Agreeing is not offered over such findings, which one click would replace.
+        """
         self.agree.setChecked(agreed)
         self.agree.setText("Agreed" if agreed else "Agree")
         self.agree.setEnabled(can_agree)
@@ -96,7 +99,7 @@ class RecordingMenu(IconButton):
 
 
 class FindingsDialog(QDialog):
-    """Every finding on one recording, each a click."""
+    """The form for the clinician's findings on one recording."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)

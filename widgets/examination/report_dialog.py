@@ -31,7 +31,7 @@ EXPORTS = {
 }
 PAGE_WIDTH_PX = 640
 WITHHELD = (
-    "The name, ID, dates and file names are left out, and struck from the notes. Read the notes for anything else."
+    "The name, ID, dates and file names are left out, and removed from the notes. Read the notes for anything else."
 )
 
 

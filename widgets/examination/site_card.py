@@ -48,7 +48,7 @@ class BeatView(QWidget):
 
 
 class SiteCard(QFrame):
-    """It leads with the clinician's finding where there is one."""
+    """One recording's card: its site, average beat and finding, which is the clinician's if there is one."""
 
     site_assigned = Signal(str)
 

@@ -19,7 +19,7 @@ Role = Qt.ItemDataRole
 
 
 class WorklistColumn(NamedTuple):
-    """A width of 0 takes the room that is left."""
+    """A column's title, width, text and sort key. A width of 0 takes the room that is left."""
 
     title: str
     width_px: int
@@ -96,7 +96,10 @@ class WorklistModel(QAbstractTableModel):
 
 
 class WorklistView(QWidget):
-    """Rows keep their places while others are being screened, so that none moves from under the pointer."""
+    """The table of visits, with its search field and filters.
+
+    Rows keep their places while others are being screened, so that none moves from under the pointer.
+    """
 
     opened = Signal(str)
     """The title of the visit to open."""

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QToolButton, QWidget
 
 from processing.annotations import Segmentation
 from processing.examination.wording import NOTICE
@@ -22,6 +22,7 @@ from widgets.common.controls import (
     restyled,
     row,
     rule,
+    scrolling,
     styled,
 )
 from widgets.review.measurements import MeasurementTable
@@ -32,7 +33,7 @@ SETTLE_MS = 30  # for nested layouts to make room for what was unfolded
 QUALITY = {
     "good": "Good sound quality",
     "poor": "Poor sound quality: check the marks, or record again in a quiet room.",
-    "unusable": "No heart sounds can be told. Record again, with the stethoscope still on bare skin.",
+    "unusable": "No heart sounds can be identified. Record again, with the stethoscope still on bare skin.",
     None: "",
 }
 
@@ -77,10 +78,8 @@ class FindingsPanel(QFrame):
             self.heading, self.lead, headline, self.rhythm_advice, self.status, self.faults, self.doubt, spacing=2
         )
         folded = column(rule(), self.details, Disclosure("Advanced", container(self.advanced)), spacing=0)
-        self.scroll_area = scroll = QScrollArea(widgetResizable=True)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setWidget(container(column(top, self._sections, folded, STRETCH, spacing=6, margins=(14, 6)), "panel"))
+        content = container(column(top, self._sections, folded, STRETCH, spacing=6, margins=(14, 6)), "panel")
+        self.scroll_area = scroll = scrolling(content)
         self.patient = column(spacing=0)
         """Room for what holds for all of the patient's recordings."""
         self.tools = QGridLayout()

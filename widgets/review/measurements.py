@@ -32,7 +32,7 @@ class MeasurementRow(QPushButton):
 
 
 class MeasurementTable(QWidget):
-    """Rows are made when they are first needed, and then reused."""
+    """A row for each measurement and caliper. Rows are made when first needed, and then reused."""
 
     measurement_chosen = Signal(str)
     caliper_chosen = Signal(int)

@@ -18,8 +18,8 @@ from widgets.timeline.waveform import PIXELS_PER_SOUND, Mark, fill_stretches, in
 
 COLORS = {"present": "murmur", "absent": "muted", "unknown": "warning"}
 ICONS = {"present": "waveform", "absent": "minus-circle-outline", "unknown": "help-circle-outline"}
-CHANCE_TIP = (
-    "The chance that an expert would hear a murmur here, in a population where one in five has one. "
+PROBABILITY_TIP = (
+    "The probability that an expert would hear a murmur here, in a population where one in five has one. "
     "A screen must miss few, so a murmur is called possible well below 50%."
 )
 ICON_PX = 18
@@ -39,13 +39,15 @@ class _Symbol(QWidget):
 
 
 class MurmurSection(QWidget):
+    """The murmur's finding, description and probability, and a button for each candidate extra sound."""
+
     candidate_chosen = Signal(int)
 
     def __init__(self) -> None:
         super().__init__()
         self.headline = label("", "title", wrap=True)
         self.details = label("", wrap=True)
-        self.chance = describe(label("", "small"), "Murmur probability", CHANCE_TIP)
+        self.probability = describe(label("", "small"), "Murmur probability", PROBABILITY_TIP)
         self.show_me = IconButton("play-circle-outline", "Show me", "Highlight and loop the clearest beats", text=True)
         self.candidates: list[IconButton] = []
         self.overruled = False
@@ -55,19 +57,20 @@ class MurmurSection(QWidget):
         self._extras.setContentsMargins(0, 6, 0, 0)
         title = row(self._symbol, self.headline, spacing=6)
         title.setStretchFactor(self.headline, 1)
-        evidence = row(self.chance, STRETCH, self.show_me, spacing=2)
+        evidence = row(self.probability, STRETCH, self.show_me, spacing=2)
         self.setLayout(column(title, self.details, evidence, self._extras, spacing=2))
         self.set_message("")
 
     def set_message(self, text: str) -> None:
-        """No finding, and why."""
+        """Show `text` in place of a finding."""
         self.headline.setText("Murmur")
         self._set_details(text)
-        for part in (self._symbol, self.chance, self.show_me):
+        for part in (self._symbol, self.probability, self.show_me):
             part.hide()
         self.set_candidates(())
 
     def set_murmur(self, murmur: Murmur) -> None:
+        """Show the program's finding. Its probability is left out when the finding is unknown."""
         self._symbol.finding = murmur.finding
         self._symbol.show()
         self._symbol.update()
@@ -76,8 +79,8 @@ class MurmurSection(QWidget):
         self._set_details(
             wording.NOT_RULED_OUT if murmur.finding == "absent" else wording.description(murmur) or murmur.advice
         )
-        self.chance.setText(f"Murmur probability {wording.chance(murmur)}")
-        self.chance.setVisible(murmur.finding != "unknown")
+        self.probability.setText(f"Murmur probability {wording.chance(murmur)}")
+        self.probability.setVisible(murmur.finding != "unknown")
         self.show_me.setVisible(murmur.clearest_s is not None)
 
     def set_overruled(self, overruled: bool) -> None:
@@ -89,7 +92,7 @@ class MurmurSection(QWidget):
             self._set_details(self.details.text())
 
     def set_candidates(self, candidates: Sequence[tuple[str, str]]) -> None:
-        """The title and the tooltip of each."""
+        """List the candidate extra sounds, each given as its title and its tooltip."""
         for old in self.candidates:
             old.hide()
             old.deleteLater()
@@ -116,6 +119,7 @@ class MarkNames(Strip):
         self.marks: Sequence[Mark] = ()
 
     def set_marks(self, marks: Sequence[Mark]) -> None:
+        """Replace the marks, which are in time order. With none, the strip is hidden."""
         self.marks = marks
         self.setVisible(bool(marks))
         self.update()

@@ -18,6 +18,8 @@ MOST_DOTS = 200
 
 
 class Chart(Plot):
+    """A small plot of fixed `height`, whose horizontal axis is in `unit`. Subclasses draw in `restyle`."""
+
     def __init__(self, name: str, tip: str, unit: str, height: int) -> None:
         super().__init__(name)
         describe(self, name, tip)
@@ -44,6 +46,8 @@ class Chart(Plot):
 
 
 class RateChart(Chart):
+    """The rate of each beat against time. `beat_chosen` carries the start of a clicked beat, in seconds."""
+
     beat_chosen = Signal(float)
 
     def __init__(self) -> None:
@@ -54,6 +58,7 @@ class RateChart(Chart):
         self._duration_s = 1.0
 
     def set_cycles(self, cycles: Sequence[Cycle], duration_s: float) -> None:
+        """Plot the cycles of a recording that lasts `duration_s`."""
         self._cycles, self._duration_s = cycles, duration_s
         self.redraw()
 
@@ -80,6 +85,8 @@ class RateChart(Chart):
 
 
 class CycleChart(Chart):
+    """The envelopes of the cycles, aligned on S1, with their median."""
+
     def __init__(self) -> None:
         tip = (
             "The loudness of every cycle from the start of S1, with their median. A murmur fills a gap between sounds."
@@ -89,6 +96,7 @@ class CycleChart(Chart):
         self._shown: tuple[CycleOverlay, Rhythm] | None = None
 
     def set_overlay(self, overlay: CycleOverlay | None, rhythm: Rhythm | None) -> None:
+        """Plot the envelopes, with S1 and S2 shaded as `rhythm` measured them. None clears the chart."""
         self._shown = (overlay, rhythm) if overlay and rhythm else None
         self.redraw()
 

@@ -8,6 +8,8 @@ from widgets.common.controls import ElidedLabel, button, column, combo, containe
 
 
 class SegmenterChoice(QWidget):
+    """The drop-down of segmenters, with the options of the chosen one."""
+
     changed = Signal()
 
     def __init__(self) -> None:
@@ -32,7 +34,7 @@ class SegmenterChoice(QWidget):
         self._show_options()
 
     def set_model(self, name: str) -> None:
-        """The name of a fine-tuned model's file; empty for the shipped model."""
+        """Show the name of a fine-tuned model's file; empty for the shipped model."""
         self._model.setText(name or "Shipped model")
         text, tip = ("Reset", "Use the shipped model") if name else ("Choose…", "Use a model made by precordium train")
         describe(self.model_button, text, tip).setText(text)

@@ -29,6 +29,8 @@ def headline(screen: Screen) -> str:
 
 
 class ScreenSummary(QWidget):
+    """The screen's finding in one line, with a button for the details. It emits `shown` when it appears."""
+
     shown = Signal()
 
     def __init__(self) -> None:
@@ -42,6 +44,7 @@ class ScreenSummary(QWidget):
         )
 
     def set_screen(self, screen: Screen) -> None:
+        """Show the screen's finding."""
         self.finding.setText(headline(screen))
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -49,10 +52,12 @@ class ScreenSummary(QWidget):
 
 
 class RocChart(Plot):
+    """A model's ROC curve, with a dot at its threshold."""
+
     def __init__(self) -> None:
-        super().__init__("ROC curve", left="Sensitivity (%)", bottom="False alarms (%)")
+        super().__init__("ROC curve", left="Sensitivity (%)", bottom="False positives (%)")
         self.item.setRange(xRange=(0, 100), yRange=(0, 100), padding=0.04)
-        self._chance = self.item.plot([0, 100], [0, 100])
+        self._diagonal = self.item.plot([0, 100], [0, 100])
         self._curve = self.item.plot(antialias=True)
         self._chosen = self.item.plot(pen=None, symbol="o", symbolSize=9, symbolPen=None)
         self.restyle()
@@ -61,16 +66,19 @@ class RocChart(Plot):
         return "panel"
 
     def restyle(self) -> None:
-        self._chance.setPen(pg.mkPen(theme.color("faint"), style=Qt.PenStyle.DashLine))
+        self._diagonal.setPen(pg.mkPen(theme.color("faint"), style=Qt.PenStyle.DashLine))
         self._curve.setPen(pg.mkPen(theme.color("accent"), width=2))
         self._chosen.setSymbolBrush(theme.color("accent"))
 
     def set_model(self, model: VisagieModel) -> None:
+        """Plot the model's cross-validated curve and operating point."""
         self._curve.setData(100 * model.roc)
         self._chosen.setData([100 * (1 - model.specificity)], [100 * model.sensitivity])
 
 
 class ScreenDetails(QWidget):
+    """The screen's finding and features beside the model's ROC curve. `tools` is for the title bar."""
+
     def __init__(self) -> None:
         super().__init__()
         self.export = button("Export features…", "Save this recording's features as CSV")
@@ -100,12 +108,13 @@ class ScreenDetails(QWidget):
         self.setLayout(row(left, self._roc, spacing=24, margins=(14, 8)))
 
     def set_model_name(self, name: str) -> None:
-        """Empty for the model that ships."""
+        """Show the name of a retrained model's file; empty for the shipped model."""
         self._model_name.setText(name or "Shipped model")
         text, tip = ("Reset", "Use the shipped model") if name else ("Choose…", "Use a model that was retrained")
         describe(self.model_button, text, tip).setText(text)
 
     def set_message(self, text: str) -> None:
+        """Show `text` in place of the finding, the features and the curve."""
         self.finding.setText(text)
         self._basis.clear()
         self.table.clear()
@@ -113,6 +122,7 @@ class ScreenDetails(QWidget):
         self.export.setEnabled(False)
 
     def set_screen(self, screen: Screen, model: VisagieModel) -> None:
+        """Show a recording's finding and features, with the model's inputs first, and the model's accuracy."""
         self.set_message(headline(screen))
         measured = screen.measured
         basis = f"From {len(measured.cycles)} cycles, found by the {'ECG' if measured.from_ecg else 'sound'}."

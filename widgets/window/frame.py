@@ -1,4 +1,4 @@
-"""Where everything stands in the window."""
+"""The layout of the window's parts."""
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication, QFrame, QSizePolicy, QSplitter, QStackedWidget, QWidget
@@ -86,7 +86,7 @@ class Frame(QWidget):
         self.setLayout(layout)
 
     def heightForWidth(self, width: int) -> int:
-        """The least height. Qt would give the preferred one, and the window would scroll whenever a text wraps."""
+        """Return the least height. Qt would give the preferred one, and the window would scroll when a text wraps."""
         return self.minimumSizeHint().height()
 
     def show_inspector(self, content: QWidget, title: str, tools: QWidget | None, *, timeline: bool) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from PySide6.QtGui import QDoubleValidator
 from PySide6.QtWidgets import QAbstractItemView, QFormLayout, QLineEdit, QTableWidget, QTableWidgetItem, QWidget
 
+from processing.errors import as_sentence
 from widgets.common.controls import column, combo, describe, label, size_within_screen
 from widgets.common.form_dialog import FormDialog
 
@@ -37,7 +38,7 @@ class ImportDialog(FormDialog):
         self.rate.setValidator(QDoubleValidator(0, HIGHEST_HZ, 4, self.rate))
         form.addRow("Sample rate, Hz", self.rate)
         self.table = _table(headings, rows)
-        question = label(f"{problem[:1].upper()}{problem[1:]}.", "strong", wrap=True)
+        question = label(as_sentence(problem), "strong", wrap=True)
         content = column(question, self.table, form, label(REMEMBERED, "small", wrap=True), spacing=10)
         super().__init__(parent, f"How to read {name}", "Read", content)
         question.setVisible(bool(problem))

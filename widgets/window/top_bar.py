@@ -7,6 +7,8 @@ from widgets.common.controls import STRETCH, ElidedLabel, IconButton, Segments, 
 
 
 class TopBar(QFrame):
+    """The open recording's name, the workspace switch, the running job, and the buttons to open files."""
+
     def __init__(self) -> None:
         super().__init__()
         styled(self, "top-bar")
@@ -41,6 +43,7 @@ class TopBar(QFrame):
         self.set_activity("", 0.0)
 
     def set_subject(self, name: str, facts: str = "", *, synthetic: bool = False) -> None:
+        """Show a recording's name and a line of `facts`, with a tag if it is `synthetic`."""
         self.name.setText(name)
         self.facts.setText(facts)
         self.synthetic.setVisible(synthetic)
@@ -52,6 +55,7 @@ class TopBar(QFrame):
         self.name.setVisible(not identity)
 
     def set_activity(self, title: str, fraction: float) -> None:
+        """Show a job's title and its progress from 0 to 1. An empty title hides both."""
         self.activity.setText(title)
         self.progress.setValue(round(100 * fraction))
         for part in (self.activity, self.progress, self.stop):

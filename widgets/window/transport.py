@@ -66,6 +66,6 @@ class Transport(QFrame):
         describe(self.problem, text)
 
     def show_position(self, shown: bool) -> None:
-        """Endless sound has no start, loop or time."""
+        """Show or hide the rewind, loop and time, which an endless sound does not have."""
         for control in (self.rewind, self.loop, self.time):
             control.setVisible(shown)

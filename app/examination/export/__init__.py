@@ -1,1 +1,1 @@
-"""Handing an examination on: as a report, a case, a FHIR bundle or a DICOM study."""
+"""Exporting an examination: as a report, a case, a FHIR bundle or a DICOM study."""

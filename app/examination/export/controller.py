@@ -51,7 +51,7 @@ class ExaminationExport(QObject):
     def begin(self) -> None:
         """Examine the open patient, and then show the dialog."""
         if visit := self._shell.library.current_visit:
-            self._examinations.gather("report", *visit, self._show)
+            self._examinations.examine("report", *visit, self._show)
         else:
             self._shell.warn(NO_FILE)
 

@@ -38,13 +38,13 @@ def write_record(
         places = [stem.removeprefix("-") for stem in site_stems(sites, "-", identity=False)]
         files = {f"{ending}.dcm": content for ending, content in dicom_study(record, places).items()}
     paths = {base.with_name(base.name + ending): content for ending, content in files.items()}
-    _spare(paths, (site.entry.path for site in sites))
+    _check_not_recordings(paths, (site.entry.path for site in sites))
     base.parent.mkdir(parents=True, exist_ok=True)
     for path, content in paths.items():
         write_bytes(path, content)
     return list(paths)
 
 
-def _spare(targets: Iterable[Path], recordings: Iterable[Path]) -> None:
+def _check_not_recordings(targets: Iterable[Path], recordings: Iterable[Path]) -> None:
     if same := {path.resolve() for path in targets} & {path.resolve() for path in recordings}:
         raise InputError(f"the export would replace the recording {min(same).name}; choose another folder")

@@ -38,7 +38,7 @@ LONG_CONCLUSION = 240  # more characters than this are no headline
 SUBJECT_WIDTH = "16%"
 
 
-def pictured(examination: Examination) -> list[tuple[ExaminedSite, Thumbnail]]:
+def printed_strips(examination: Examination) -> list[tuple[ExaminedSite, Thumbnail]]:
     """Return the strips to print. Those with calipers or a murmur come first, so that page 1 shows the finding."""
     strips = [(site, strip) for site in examination.sites if site.findings for strip in site.findings.strips]
 
@@ -55,8 +55,8 @@ def strip_height_px(strip: Thumbnail) -> int:
 
 
 def html(report: Report, width_px: float) -> str:
-    """Return the report's body. The picture of each of `pictured` is named by its number."""
-    strips = pictured(report.examination)
+    """Return the report's body. The picture of each of `printed_strips` is named by its number."""
+    strips = printed_strips(report.examination)
     parts = [
         _header(report),
         _heading(CLINICIAN_HEADING),

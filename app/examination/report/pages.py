@@ -41,7 +41,7 @@ NO_FONT = "some characters have no font on this computer and print as boxes; ins
 
 
 class ReportPages:
-    """One examination. It needs a QGuiApplication, but no display and no installed font."""
+    """One report laid out on one of `PAPERS`. It needs a QGuiApplication, but no display or installed font."""
 
     def __init__(self, report: Report, paper: str) -> None:
         examination, patient = report.examination, report.examination.patient
@@ -57,14 +57,14 @@ class ReportPages:
         option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
         document.setDefaultTextOption(option)
         document.setHtml(markup.html(report, self._body.width() - 1))
-        for number, (_, strip) in enumerate(markup.pictured(examination)):
+        for number, (_, strip) in enumerate(markup.printed_strips(examination)):
             document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(str(number)), self._strip(strip))
         document.setPageSize(self._body)
         self._keep_captions_with_strips()
         self.count = document.pageCount()
 
     def lacks_glyphs(self) -> bool:
-        """Whether some character has no font on this computer, and would print as a box."""
+        """Return whether some character has no font on this computer, and would print as a box."""
         return any(NO_GLYPH in run.glyphIndexes() for block in self._blocks() for run in block.layout().glyphRuns())
 
     def paint(self, painter: QPainter, page: int) -> None:

@@ -33,7 +33,7 @@ LIKELY_DPI, USUAL_DPI = (50, 300), 96
 
 
 class Display(QObject):
-    """Nothing here changes what is measured or exported."""
+    """Filters and scales the views of the open recording. Nothing here changes what is measured or exported."""
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
@@ -44,13 +44,13 @@ class Display(QObject):
         self._reviewed_band: str | None = None
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._draw_bands)
-        heard = shell.frame.transport.filter
-        remembered = THREE_BANDS if shell.settings.get("three_bands", False) else heard.current
+        playback_filter = shell.frame.transport.filter
+        remembered = THREE_BANDS if shell.settings.get("three_bands", False) else playback_filter.current
         choose(self._pane.band, MURMUR_BAND if remembered == UNFILTERED else remembered)
         speeds = shell.menus.add_menu("zoom", "&Paper speed")
         for speed, title in PAPER_SPEEDS.items():
             speeds.addAction(title, partial(self.set_paper_speed, int(speed)))
-        heard.chosen.connect(self._follow_filter)
+        playback_filter.chosen.connect(self._follow_filter)
         self._pane.band.currentIndexChanged.connect(self._band_chosen)
         self._pane.speed.activated.connect(self._speed_chosen)
         self._pane.view.currentIndexChanged.connect(self._fit)

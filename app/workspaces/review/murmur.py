@@ -27,6 +27,8 @@ VIEW_MARGIN = 0.2  # of the looped beats, on either side
 
 
 class MurmurFindings(QObject):
+    """Analyses the open recording whenever its sounds change, and shows the murmur and extra sounds."""
+
     changed = Signal()
 
     def __init__(self, shell: Shell) -> None:
@@ -49,16 +51,17 @@ class MurmurFindings(QObject):
 
     @property
     def analysis(self) -> Analysis | None:
-        """None while it is being worked out."""
+        """The open recording's analysis; None while it is being worked out."""
         return self._analysis
 
     @property
     def murmur(self) -> Murmur | None:
-        """None while it is being worked out."""
+        """The murmur finding; None while it is being worked out."""
         return self._analysis.murmur if self._analysis else None
 
     @property
     def extra_sounds(self) -> Sequence[ExtraSoundCandidate]:
+        """The candidate extra sounds; empty while they are being worked out."""
         return (self._analysis and self._analysis.extra_sounds) or ()
 
     def show_me(self) -> None:
@@ -124,7 +127,7 @@ class MurmurFindings(QObject):
             JOB,
             lambda progress: work(progress=progress),
             self._show,
-            failed=lambda problem: self._clear(f"It was not screened for: {problem}."),
+            failed=lambda problem: self._clear(f"Not screened: {problem}."),
         )
 
     def _clear(self, message: str) -> None:

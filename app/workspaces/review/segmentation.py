@@ -21,6 +21,8 @@ JOB = "segment"
 
 
 class SegmentationController(QObject):
+    """Runs the chosen segmenter in the background, and gives its result to the document."""
+
     changed = Signal()
     """The user chose another method, naming or model."""
 
@@ -44,14 +46,16 @@ class SegmentationController(QObject):
 
     @property
     def method(self) -> str:
+        """The chosen key of `SEGMENTERS`."""
         return str(self.choice.method.currentData())
 
     def options(self) -> dict[str, object]:
-        """The chosen method's keyword options."""
+        """Return the chosen method's keyword options."""
         every = {"naming": self.choice.naming.currentData(), "model": self.model}
         return {name: every[name] for name in SEGMENTERS[self.method].options if every.get(name)}
 
     def run(self) -> None:
+        """Discard the proposed sounds, and segment the open recording again."""
         document = self._shell.document
         recording, method, options = document.recording, self.method, self.options()
         if recording is None:

@@ -17,7 +17,10 @@ BANNER = "exchanged"
 
 
 class SoundOrder(QObject):
-    """Both are edits of the labels, so they are saved, can be undone, and every finding follows them."""
+    """Exchanges S1 and S2, or confirms their order.
+
+    Both are edits of the labels, so they are saved, can be undone, and every finding follows them.
+    """
 
     def __init__(self, shell: Shell, labels: LabelSession) -> None:
         super().__init__(shell)

@@ -58,7 +58,7 @@ def test_a_measurement_becomes_a_caliper_that_prints_and_an_impossible_date_does
     one_line_px = note.height()
     note.setPlainText("Heard best with the bell,\nlying on the left")
     assert note.height() > one_line_px and note.verticalScrollBar().maximum() == 0
-    assert user.controllers.review.murmur.section.chance.text().startswith("Murmur probability")
+    assert user.controllers.review.murmur.section.probability.text().startswith("Murmur probability")
     user.click(panel.details.toggle)
     user.click(panel.measurements.rows["s1_s2_ms"])
     assert axis.start_s < axis.example.start_s < axis.example.end_s < axis.end_s < axis.start_s + 2
