@@ -23,11 +23,11 @@ class LabelStore:
     rater: str = ""
 
     def sidecar(self, audio: Path) -> Sidecar:
-        """A recording's file in this set, not yet opened."""
+        """Return a recording's file in this set, not yet opened."""
         return Sidecar(audio, self.rescue_folders, self.rater)
 
     def read(self, audio: Path) -> Stored | None:
-        """The stored work, or None. Raises `InputError` if it is damaged or was done on other audio."""
+        """Read a recording's stored work; None if none. Raises `InputError` if it is damaged or for other audio."""
         opened = self.sidecar(audio).open()
         if opened.stored is None and opened.place.blocked:
             raise InputError(f"its labels cannot be read: {opened.place.diverted}")
@@ -36,7 +36,10 @@ class LabelStore:
         return opened.stored
 
     def change(self, audio: Path, change: Callable[[Stored], Stored]) -> SidecarLocation:
-        """Change what is stored for a recording that is not open. Raises `OSError` if no place will take it."""
+        """Apply `change` to the stored work of a recording that is not open, and return where it was saved.
+
+        Raises `OSError` if neither the sidecar nor a rescue folder can be written.
+        """
         sidecar = self.sidecar(audio)
         stored = sidecar.open().stored or Stored(fields={"audio": audio_field(audio), "status": "new"})
         return sidecar.save(change(stored))
@@ -61,13 +64,13 @@ class BatchReport:
         self.lines.append((name, why))
 
     def omissions(self) -> str:
-        """Sentences on the recordings and proposals that were left out; empty if there are none."""
+        """Describe the recordings and proposals that were left out; empty if there are none."""
         recordings = ", ".join(f"{number:,} {status}" for status, number in self.left_out.most_common())
         proposals = f"{count(self.unchecked, 'unchecked proposal')} left out." if self.unchecked else ""
         return f"{f'Recordings left out: {recordings}.' if recordings else ''} {proposals}".strip()
 
     def grouped_lines(self) -> list[tuple[str, str]]:
-        """The lines, with those that say the same of many files folded into one."""
+        """Return `lines`, with those that say the same of many files joined into one."""
         names = defaultdict(list)
         for name, text in self.lines:
             names[text].append(name)
@@ -80,7 +83,7 @@ class BatchReport:
 def each_stored(
     entries: Sequence[RecordingEntry], store: LabelStore, report: BatchReport, progress: Progress
 ) -> Iterator[tuple[RecordingEntry, Stored]]:
-    """Each recording with its stored work, which is empty if it has none. What cannot be read is refused."""
+    """Yield each recording with its stored work, empty if it has none. An unreadable one is refused in `report`."""
     for index, entry in enumerate(entries):
         progress(index / len(entries))
         try:
@@ -94,7 +97,7 @@ def each_stored(
 def target_paths(
     entries: Sequence[RecordingEntry], folder: Path, suffix: str, reserved: Sequence[str] = ()
 ) -> dict[Path, Path]:
-    """Each recording's label file in `folder`, with subfolders mirrored.
+    """Map each recording's path to its label file in `folder`, with subfolders mirrored.
 
     Recordings that share a stem, or whose file would get one of the `reserved` names, keep their extension in the name.
     """

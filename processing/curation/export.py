@@ -12,7 +12,7 @@ from processing.formats.folders import RecordingEntry
 from processing.formats.labels import native, write_labels
 from processing.formats.labels.native import Stored
 from processing.formats.labels.sidecar import is_sidecar
-from processing.formats.labels.work_status import checked_labels_of, seconds_of, status_of
+from processing.formats.labels.work_status import checked_labels_of, positive_number_of, status_of
 from processing.labelling.checked import cycle_states
 from processing.labelling.edits import ACCEPTED_BY, SWAPPED_BY
 from processing.labelling.names import NOISE, STATE_OF_NAME
@@ -38,7 +38,7 @@ def plan_exports(
     report: BatchReport,
     progress: Progress,
 ) -> list[LabelExport]:
-    """The files that the recordings with stored work would give in `folder`, in the format of `suffix`."""
+    """List the files that the recordings with stored work would give in `folder`, in the format of `suffix`."""
     targets = target_paths(entries, folder, suffix)
     return [
         LabelExport(targets[entry.path], stored)
@@ -48,7 +48,7 @@ def plan_exports(
 
 
 def exportable(exports: Sequence[LabelExport], report: BatchReport) -> list[LabelExport]:
-    """Those that have anything to write. The rest, and all proposals that will be left out, are counted in `report`."""
+    """Return the exports that have anything to write. The rest, and proposals left out, are counted in `report`."""
     kept = []
     for export in exports:
         if export.target.suffix != NATIVE:
@@ -66,6 +66,8 @@ def write_exports(
     """Write each file whole, but none over one of `recordings` or over stored work.
 
     Precordium's JSON gets everything, with proposals marked as such. Any other format gets the checked labels.
+
+    A file that cannot be written is refused in `report`.
     """
     protected = {path.resolve() for path in recordings}
     for index, export in enumerate(exports):
@@ -103,8 +105,8 @@ def write_checked(target: Path, stored: Stored) -> list[str]:
     return losses + write_labels(
         target,
         map(_plain, labels),
-        duration_s=seconds_of(stored.fields, "duration_s"),
-        rate_hz=seconds_of(stored.fields, "rate_hz"),
+        duration_s=positive_number_of(stored.fields, "duration_s"),
+        rate_hz=positive_number_of(stored.fields, "rate_hz"),
     )
 
 

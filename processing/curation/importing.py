@@ -22,13 +22,13 @@ from processing.labelling.proposals import import_edit
 from processing.progress import Progress
 
 
-def fullest(found: dict[Path, LabelFile | InputError]) -> tuple[Path, LabelFile | InputError]:
-    """Of several files for one recording, the one with the most labels."""
+def file_with_most_labels(found: dict[Path, LabelFile | InputError]) -> tuple[Path, LabelFile | InputError]:
+    """Return the path and contents of the file with the most labels. One that was unreadable comes last."""
     return max(found.items(), key=lambda pair: len(pair[1].labels) if isinstance(pair[1], LabelFile) else -1)
 
 
 def labels_to_import(path: Path, contents: LabelFile) -> Sequence[Label]:
-    """A file's labels. Those that `precordium analyze` wrote are proposals, since nobody has checked them.
+    """Return a file's labels, as proposals if `precordium analyze` wrote them, since nobody has checked those.
 
     Its .tsv looks like anyone's, but has the findings in a .json beside it.
     """
@@ -42,7 +42,10 @@ def labels_to_import(path: Path, contents: LabelFile) -> Sequence[Label]:
 def import_all(
     entries: Sequence[RecordingEntry], store: LabelStore, folder: Path, annotator: str, progress: Progress
 ) -> BatchReport:
-    """Give each recording that nobody has worked on the label file of its name."""
+    """Import into `store`, for each recording that nobody has worked on, the label file of its stem in `folder`.
+
+    A file that cannot be read, or whose recording has labels already, is refused in the returned report.
+    """
     report = BatchReport()
     stems = Counter(entry.path.stem for entry in entries)
     for index, entry in enumerate(entries):
@@ -52,7 +55,7 @@ def import_all(
             found = label_files_beside(entry.path, folder)
         if not found:
             continue
-        path, contents = fullest(found)
+        path, contents = file_with_most_labels(found)
         try:
             if isinstance(contents, InputError):
                 raise contents

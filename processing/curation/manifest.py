@@ -41,13 +41,16 @@ class DatasetItem:
 
 
 def file_sha256(path: Path) -> str:
-    """The SHA-256 of a whole file, in hexadecimal."""
+    """Return the SHA-256 of a whole file, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def is_dataset(folder: Path) -> bool:
-    """Whether a folder has a manifest with a data set's columns. Another program's manifest.csv does not count."""
+    """Return whether a folder has a manifest with a data set's columns.
+
+    Another program's manifest.csv does not count.
+    """
     try:
         return _table(folder) is not None
     except (InputError, OSError):
@@ -55,7 +58,7 @@ def is_dataset(folder: Path) -> bool:
 
 
 def read_manifest(folder: Path) -> list[DatasetItem]:
-    """The recordings of the data set in `folder`. Raises `InputError` for a foreign, damaged or newer manifest."""
+    """List the recordings of the data set in `folder`. Raises `InputError` for a foreign, damaged or newer manifest."""
     if (rows := _table(folder)) is None:
         raise InputError(f"{MANIFEST} is not a data set's: it needs the columns {', '.join(REQUIRED)}")
     items = []
@@ -72,7 +75,7 @@ def read_manifest(folder: Path) -> list[DatasetItem]:
 
 
 def write_manifest(folder: Path, rows: Sequence[Mapping[str, object]]) -> None:
-    """Write the manifest from rows keyed by `COLUMNS`."""
+    """Write the manifest into `folder` from rows keyed by `COLUMNS`. Raises `OSError` if it cannot be written."""
     write_table(folder / MANIFEST, COLUMNS, [{**row, "format_version": FORMAT_VERSION} for row in rows], bom=True)
 
 

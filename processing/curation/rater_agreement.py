@@ -66,7 +66,7 @@ class AgreementRow:
 
 
 def read_rater_folders(folders: Mapping[str, Path], report: BatchReport, progress: Progress = no_progress) -> Ratings:
-    """Each rater's labels, from the label files of any format in their folder and its subfolders.
+    """Read each rater's labels from the label files, of any format, in their folder and its subfolders.
 
     Files are matched by stem, and also by subfolder where a rater has a stem twice. A file that cannot be read is
     refused in `report`, unless it is a table or a note for which no rater has labels.
@@ -99,7 +99,7 @@ def read_rater_sets(
     report: BatchReport,
     progress: Progress = no_progress,
 ) -> Ratings:
-    """The raters' own label sets of the listed recordings. Refusals go to `report`."""
+    """Read the raters' own label sets, one store each, for the listed recordings. Refusals go to `report`."""
     return {
         store.rater: {
             entry.relative.with_suffix(""): _rating_of(stored)
@@ -113,7 +113,7 @@ def read_rater_sets(
 
 
 def agreement_rows(ratings: Ratings) -> list[AgreementRow]:
-    """A row for each recording that anyone has labelled and each pair of raters, against the earlier rater."""
+    """Measure agreement for each labelled recording and each pair of raters, with the earlier rater as reference."""
     recordings = sorted({key for own in ratings.values() for key in own}, key=lambda key: natural_key(key.as_posix()))
     rows = []
     for key in recordings:
@@ -129,7 +129,7 @@ def agreement_rows(ratings: Ratings) -> list[AgreementRow]:
 
 
 def pooled_by_pair(rows: Sequence[AgreementRow]) -> dict[tuple[str, str], tuple[int, Agreement]]:
-    """For each pair of raters, how many recordings both have finished, and their agreement over those."""
+    """Return for each pair of raters how many recordings both have finished, and their agreement over those."""
     counted: dict[tuple[str, str], list[Agreement]] = {row.raters: [] for row in rows}
     for row in rows:
         if row.agreement and row.agreement.f1 is not None and not row.note:
@@ -138,7 +138,7 @@ def pooled_by_pair(rows: Sequence[AgreementRow]) -> dict[tuple[str, str], tuple[
 
 
 def figures(agreement: Agreement | None) -> dict[str, float | None]:
-    """An agreement's numbers by the names in `FIGURES`, rounded for a table."""
+    """Return an agreement's numbers by the names in `FIGURES`, rounded for a table; all None for no agreement."""
     if agreement is None:
         return dict.fromkeys(FIGURES)
     scores = (None if score is None else round(score, 6) for score in (agreement.f1, agreement.kappa))
@@ -148,7 +148,7 @@ def figures(agreement: Agreement | None) -> dict[str, float | None]:
 
 
 def write_agreement(path: Path, rows: Sequence[AgreementRow]) -> None:
-    """Write the rows as a CSV with `COLUMNS`."""
+    """Write the rows as a CSV with `COLUMNS`. Raises `OSError` if it cannot be written."""
     cells = [
         {
             "recording": row.recording.name,

@@ -15,7 +15,7 @@ from processing.formats.folders import RecordingEntry
 from processing.formats.labels import native
 from processing.formats.labels.native import Stored
 from processing.formats.labels.sidecar import raters_in
-from processing.formats.labels.work_status import WorkState, checked_labels_of, seconds_of, status_of
+from processing.formats.labels.work_status import WorkState, checked_labels_of, positive_number_of, status_of
 from processing.labelling.consensus import dispute_usability, is_note, merge_raters, with_notes
 from processing.labelling.cycle import without_implied_phases
 from processing.labelling.names import has_sound
@@ -28,13 +28,13 @@ NO_FOLDER_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.|\.$|^(con|prn|aux|nul|co
 
 
 def raters_of(recordings: Iterable[Path]) -> list[str]:
-    """Everyone who has a label set in any folder of these recordings, by name."""
+    """List everyone who has a label set in any folder of these recordings, sorted by name."""
     folders = {path.parent for path in recordings}
     return sorted({rater for folder in folders for rater in raters_in(folder)}, key=str.casefold)
 
 
 def rater_name(typed: str, existing: Iterable[str] = ()) -> str:
-    """The name of a rater's folder: that of an `existing` rater if only case or spaces differ.
+    """Return the folder name for a `typed` rater's name: that of an `existing` rater if only case or spaces differ.
 
     Raises `InputError` for a name that some file system would refuse.
     """
@@ -49,7 +49,7 @@ def rater_name(typed: str, existing: Iterable[str] = ()) -> str:
 def merge_recording(
     audio: Path, store: LabelStore, custom_names: Collection[str] = ()
 ) -> tuple[list[Label], WorkState] | None:
-    """The final labels and state that a recording's raters give; None unless two or more have all finished it.
+    """Merge a recording's raters into final labels and their state; None unless two or more have all finished it.
 
     A rater who has not started it does not count. It is done if nothing is left to settle, and unusable if all say so.
     Raises `InputError` or `OSError` if a rater's work cannot be read.
@@ -61,7 +61,7 @@ def merge_recording(
     checked = {rater: without_implied_phases(checked_labels_of(stored)) for rater, stored in sets.items()}
     usable = {rater for rater, stored in sets.items() if status_of(stored.fields) != "unusable"}
     if 0 < len(usable) < len(sets):
-        duration_s = max(seconds_of(stored.fields, "duration_s") or 0.0 for stored in sets.values())
+        duration_s = max(positive_number_of(stored.fields, "duration_s") or 0.0 for stored in sets.values())
         labels: list[Label] = []
         disagreements = [dispute_usability({r: checked[r] if r in usable else None for r in sets}, duration_s)]
     else:
@@ -81,7 +81,10 @@ def merge_folder(
     custom_names: Collection[str] = (),
     progress: Progress = no_progress,
 ) -> BatchReport:
-    """Give each recording that its raters have finished a final set. One that has been started is never replaced."""
+    """Give each recording that its raters have finished a final set. One that has been started is never replaced.
+
+    Nothing is raised for a single recording: the report counts it as done, left out or refused.
+    """
     report = BatchReport()
     for entry, final in each_stored(entries, store, report, progress):
         try:
@@ -120,7 +123,7 @@ def _store_merged(
     first = replace(store, rater=state.raters[0]).sidecar(audio).peek()
     own = {
         "annotator": annotator,
-        "duration_s": seconds_of(first, "duration_s"),
+        "duration_s": positive_number_of(first, "duration_s"),
         "rate_hz": first.get("rate_hz"),
         "cycle_edited": True,
         "phases_implied": True,

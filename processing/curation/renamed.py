@@ -8,7 +8,7 @@ from processing.formats.labels.sidecar import SUFFIX, Sidecar, raters_in, sideca
 
 
 def former_names(audio: Path, fingerprint: str, rater: str = "") -> list[str]:
-    """The names, no longer in the recording's folder, under which a label set holds work on this very audio."""
+    """List the names, no longer in the recording's folder, under which a label set holds work on this `fingerprint`."""
     try:
         present = set(os.listdir(audio.parent))  # noqa: PTH208
         files = os.listdir(sidecar_path(audio, rater).parent) if rater else present  # noqa: PTH208
@@ -20,7 +20,10 @@ def former_names(audio: Path, fingerprint: str, rater: str = "") -> list[str]:
 
 
 def adopt_labels(audio: Path, former_name: str) -> None:
-    """Rename the final set's file and every rater's to the recording's new name. No file is replaced."""
+    """Rename the final set's file and every rater's to the recording's new name. No file is replaced.
+
+    Raises `OSError` if one cannot be renamed.
+    """
     for rater in ("", *raters_in(audio.parent)):
         if not os.path.lexists(target := sidecar_path(audio, rater)):
             with suppress(FileNotFoundError):

@@ -15,7 +15,7 @@ FORMAT_VERSION = 1
 
 
 def find_scheme(folder: Path) -> Path | None:
-    """The nearest scheme file in `folder` or above it."""
+    """Return the nearest scheme file in `folder` or above it; None if there is none."""
     return next(filter(os.path.isfile, (each / SCHEME_FILE for each in (folder, *folder.parents))), None)
 
 

@@ -53,7 +53,7 @@ def write_text(path: Path, text: str, *, encoding: str = "utf-8", durable: bool 
 
 
 def write_result(path: Path, text: str, *, encoding: str = "utf-8") -> None:
-    """`write_text` for the result of long work, which must not be lost because Excel has the old file open.
+    """Write the result of long work with `write_text`, without losing it because Excel has the old file open.
 
     Raises `FileInUseError` after saving `text` beside such a file. The next write that succeeds removes that copy.
     """

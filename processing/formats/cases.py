@@ -36,18 +36,23 @@ _NO_DATE = (1980, 1, 1, 0, 0, 0)
 
 @dataclass(frozen=True)
 class Case:
+    """An unpacked case: its folder, the recordings to open, and its PDF report if it has one."""
+
     folder: Path
     recordings: tuple[Path, ...]
     report: Path | None
 
 
 def safe_stem(stem: str) -> str:
-    """The nearest name that any copy of the program will unpack, with room for its suffixes."""
+    """Return the nearest file stem that unpacks on every system, with room for its suffixes."""
     return _UNSAFE.sub("_", stem.encode(errors="replace")[: LONGEST_NAME_BYTES // 2].decode(errors="ignore")) or "_"
 
 
 def pack(path: Path, folder: Path, recordings: Sequence[str]) -> None:
-    """All files of `folder`, of which `recordings` names those to open."""
+    """Write all files of `folder` to the case file `path`. `recordings` names those of them to open.
+
+    Raises `InputError` if they exceed `MOST_FILES` or `MOST_BYTES`, and `OSError` if the case cannot be written.
+    """
     files = sorted(folder.iterdir())
     manifest = json.dumps({"format_version": FORMAT_VERSION, "precordium": __version__, "recordings": recordings})
     _check_size(len(files) + 1, len(manifest) + sum(file.stat().st_size for file in files))
@@ -59,7 +64,11 @@ def pack(path: Path, folder: Path, recordings: Sequence[str]) -> None:
 
 
 def unpack(path: Path, cases: Path, *, progress: Progress = no_progress) -> Case:
-    """Into a folder of its own under `cases`, whole or not at all. Opened again, it keeps the notes made since."""
+    """Unpack the case file `path` into a folder of its own under `cases`, whole or not at all.
+
+    A case that is opened again keeps the notes made since. Raises `InputError` if the file is damaged, too large, of
+    another format version, or holds a name that is not a plain file name.
+    """
     _check_size(0, regular_file_size(path))
     with path.open("rb") as file:
         folder = cases / hashlib.file_digest(file, "sha256").hexdigest()[:12]

@@ -16,7 +16,7 @@ def text_cell(text: str) -> str:
 
 
 def cell_text(cell: str) -> str:
-    """The text that `text_cell` was given."""
+    """Return the text that `text_cell` was given, without its apostrophe."""
     return cell[1:] if cell.startswith("'") and cell.lstrip("' ").startswith(FORMULA_STARTS) else cell
 
 

@@ -8,7 +8,7 @@ from processing.formats.text import read_text
 
 
 def patient_facts(path: Path) -> dict[str, str]:
-    """The `#name: value` lines of a CirCor patient file."""
+    """Return the `#name: value` lines of a CirCor patient file by name; empty if it is missing or is not text."""
     try:
         text = read_text(path) if path.is_file() else ""
     except InputError:

@@ -67,7 +67,7 @@ class FileName(NamedTuple):
 
 
 def parse_file_name(stem: str) -> FileName:
-    """Read a name such as `44514_AV_2`, `MR_002_sup_Aor` or `Smith - apex (2)`.
+    """Read the patient, site and posture from a stem such as `44514_AV_2`, `MR_002_sup_Aor` or `Smith - apex (2)`.
 
     A name that could be shared by two people, such as `normal_apex` or `mitral 3`, gives its site but is a patient of
     its own.

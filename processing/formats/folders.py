@@ -39,7 +39,7 @@ _DICOM_WAVEFORM = re.compile(rb"1\.2\.840\.10008\.5\.1\.4\.1\.1\.9\.[24]\.")
 
 _DIGITS = re.compile(r"([0-9]+)")
 # Folders that archivers and Windows leave behind, which hold copies or stubs named like recordings.
-_LITTER = ("__MACOSX", "$RECYCLE.BIN", "System Volume Information")
+_IGNORED_FOLDERS = ("__MACOSX", "$RECYCLE.BIN", "System Volume Information")
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def _search(
     searched.add(real)
     try:
         with os.scandir(folder) as listing:
-            items = [item for item in listing if not item.name.startswith(".") and item.name not in _LITTER]
+            items = [item for item in listing if not item.name.startswith(".") and item.name not in _IGNORED_FOLDERS]
     except OSError:
         yield real, folder, relative if relative.name else Path(folder.name)
         return

@@ -20,7 +20,10 @@ SYNC_EVERY_S = 2.0  # what a power cut can cost
 
 
 class GrowingWav:
-    """Never replaces a file. Any method may raise OSError; what was written before stays readable."""
+    """A new 24-bit WAV file that is written block by block. It never replaces an existing file.
+
+    Any method may raise `OSError`; what was written before stays readable.
+    """
 
     def __init__(self, path: Path, rate_hz: float, channels: int) -> None:
         hours = min(LONGEST_HOURS, MOST_CHANNEL_HOURS / channels)

@@ -34,7 +34,10 @@ PADDING = "\x00\x1a"
 
 
 def regular_file_size(path: Path) -> int:
-    """The size in bytes. Folders are refused, and so are pipes and devices, which could block a read for ever."""
+    """Return the size in bytes of an ordinary file.
+
+    Raises `InputError` for a folder, and for a pipe or a device, which could block a read for ever.
+    """
     status = path.stat()
     if stat.S_ISDIR(status.st_mode):
         next(path.iterdir(), None)  # A folder that may not be read says so instead.
@@ -76,7 +79,7 @@ def read_text(path: Path, *, most_bytes: int = MOST_TEXT_BYTES) -> str:
 
 
 def decode_text(data: bytes) -> str:
-    """Text without a byte-order mark, and with every line ending in a line feed alone."""
+    """Decode `data` to text with no byte-order mark and only line feeds. Raises `InputError` if it is binary."""
     text = data.decode(encoding_of(data), errors="replace").lstrip("\ufeff").rstrip(PADDING)
     if CONTROL.search(text):
         raise InputError("this is not a text file")
@@ -84,7 +87,7 @@ def decode_text(data: bytes) -> str:
 
 
 def encoding_of(data: bytes) -> str:
-    """The codec for a file, or for its beginning. A legacy code page can only be guessed."""
+    """Return the codec's name for a file's bytes, or for their beginning. A legacy code page can only be guessed."""
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return encoding

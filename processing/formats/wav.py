@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from processing.errors import InputError
-from processing.formats.atomic import replacing
+from processing.formats.atomic import write_bytes
 
 SYNTHETIC_MARK = "Synthetic"
 """A file whose comment starts with this reads back as a synthetic recording."""
@@ -24,16 +24,17 @@ SFC_SET_ADD_PEAK_CHUNK = 0x1050
 def write_wav(path: Path, samples: ArrayLike, rate_hz: float, *, comment: str = "", exact: bool = False) -> None:
     """Write one channel, or an array of shape (channels, samples), at its own scale and in one step.
 
-    The file is 16-bit, which every program plays, unless that would clip the sound or bury it, or `exact` is asked:
-    then it is 32-bit float. The same samples always give the same bytes.
+    The file is 16-bit, which every program plays, unless that would clip the sound, leave it too close to the rounding
+    noise, or `exact` is set: then it is 32-bit float. The same samples always give the same bytes.
+
+    `comment` is stored in the file. Raises `InputError` if there are no samples or any is not finite, and `OSError` if
+    the file cannot be written.
     """
-    content = wav_bytes(samples, rate_hz, comment=comment, exact=exact)
-    with replacing(Path(path)) as scratch:
-        scratch.write_bytes(content)
+    write_bytes(Path(path), wav_bytes(samples, rate_hz, comment=comment, exact=exact))
 
 
 def wav_bytes(samples: ArrayLike, rate_hz: float, *, comment: str = "", exact: bool = False) -> bytes:
-    """Return the content of the file that `write_wav` writes."""
+    """Return the content of the file that `write_wav` writes. Raises `InputError` as that does."""
     import soundfile
 
     frames = np.atleast_2d(np.asarray(samples, dtype=np.float32)).T

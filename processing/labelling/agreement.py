@@ -15,7 +15,7 @@ from processing.labelling.names import PHASES, SOUNDS, STATE_OF_NAME
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
-    """Counts for one recording, or pooled over several. A figure that cannot be measured is None."""
+    """Two raters' agreement on one recording, or pooled over several. A figure that cannot be measured is None."""
 
     extra: int
     """Unmatched sounds of the second rater, within what the reference has labelled."""
@@ -46,7 +46,7 @@ class Agreement:
         return (float(shares.trace()) - by_chance) / (1 - by_chance) if by_chance < 1 else None
 
     def edge_offsets_ms(self, *, signed: bool = False) -> tuple[float | None, float | None]:
-        """The median offset of the starts and of the ends: its size, or with `signed` the second rater's bias."""
+        """Return the median offset of the starts and of the ends: absolute, or if `signed` the second rater's bias."""
         if not self.offsets_s:
             return None, None
         starts_s, ends_s = (median(edges if signed else map(abs, edges)) for edges in zip(*self.offsets_s, strict=True))
@@ -84,7 +84,7 @@ def measure_agreement(reference: Sequence[Label], second: Sequence[Label]) -> Ag
 
 
 def pooled(agreements: Sequence[Agreement]) -> Agreement:
-    """The agreement over several recordings, from the sums of their counts."""
+    """Pool the agreement on several recordings, by summing their counts."""
     return Agreement(
         sum(each.extra for each in agreements),
         sum(each.missed for each in agreements),

@@ -9,7 +9,7 @@ from processing.labelling.names import NOISE, PHASES, SOUNDS, STATE_OF_NAME, UNL
 
 
 def checked_labels(labels: Sequence[Label], unsettled: Iterable[Label] = ()) -> list[Label]:
-    """The labels without unchecked proposals, and without sounds inside noise, in time order.
+    """Return the labels without unchecked proposals, and without sounds inside noise, in time order.
 
     Systole and diastole are spelled out. A gap that held a dropped sound becomes `unlabelled`, so that it cannot pass
     for one long phase. So does a gap that holds one of `unsettled`, the labels on which raters still disagree.
@@ -31,6 +31,6 @@ def checked_labels(labels: Sequence[Label], unsettled: Iterable[Label] = ()) -> 
 
 
 def cycle_states(labels: Sequence[Label]) -> list[Label]:
-    """Of labels whose phases are spelled out, the sounds and phases alone. Where noise was, it is `unlabelled`."""
+    """Return only the sounds and phases of labels whose phases are spelled out. Noise becomes `unlabelled`."""
     cycle = [label for label in labels if label.text in STATE_OF_NAME]
     return in_order([*cycle, *(replace(gap, text=UNLABELLED) for gap in implied_phases(cycle))])

@@ -23,6 +23,8 @@ DIASTOLIC_SOUNDS = ("S3", "S4", "opening snap")
 
 @dataclass(frozen=True)
 class Problem:
+    """One warning: its text for the user, and the labels that it is about."""
+
     text: str
     labels: tuple[Label, ...]
     """The labels concerned, in time order."""
@@ -37,17 +39,17 @@ class Problem:
 
 
 def find_problems(labels: Sequence[Label], duration_s: float) -> list[Problem]:
-    """The warnings about a recording's labels, which must be in time order, as the warnings will be."""
+    """Check a recording's labels, which must be in time order, and return the warnings in time order."""
     sounds = [label for label in labels if label.text in SOUNDS]
     excused = Cover(label for label in labels if label.text in (NOISE, UNLABELLED))
-    problems = [*_lengths(sounds), *_sequence(sounds, excused), *_places(labels, sounds), *_in_noise(labels, sounds)]
+    problems = [*_lengths(sounds), *_sequence(sounds, excused), *_misplaced(labels, sounds), *_in_noise(labels, sounds)]
     if late := tuple(label for label in labels if label.centre_s > duration_s):
         problems.append(Problem("Labels lie past the end of the recording", late))
     return sorted(problems, key=lambda problem: problem.start_s)
 
 
 def labelled_span_s(labels: Sequence[Label]) -> float:
-    """Seconds from the first to the last label that is a sound, or that says why there is none, as noise does."""
+    """Return the seconds from the first to the last label that is a sound, noise or an unlabelled stretch."""
     stated = [label for label in labels if label.text in (*SOUNDS, NOISE, UNLABELLED)]
     return max(each.end_s for each in stated) - min(each.start_s for each in stated) if stated else 0.0
 
@@ -95,7 +97,7 @@ def _sequence(sounds: Sequence[Label], excused: Cover) -> Iterator[Problem]:
         yield Problem(text, (first, second))
 
 
-def _places(labels: Sequence[Label], sounds: Sequence[Label]) -> Iterator[Problem]:
+def _misplaced(labels: Sequence[Label], sounds: Sequence[Label]) -> Iterator[Problem]:
     covers = {name: Cover(sound for sound in sounds if sound.text == name) for name in SOUNDS}
     starts_s = [sound.start_s for sound in sounds]
     for label in labels:

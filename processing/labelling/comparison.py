@@ -20,6 +20,8 @@ Pair = tuple[Label, Label]
 
 @dataclass(frozen=True)
 class Disagreement:
+    """A label that differs between two sets. The side that lacks it is None."""
+
     ours: Label | None
     theirs: Label | None
 
@@ -33,6 +35,7 @@ class Disagreement:
 
     @property
     def text(self) -> str:
+        """The difference, in words for the user."""
         if not (self.ours and self.theirs):
             return f"{self.labels[0].text} only {'here' if self.ours else 'in the other set'}"
         if self.ours.text != self.theirs.text:
@@ -42,7 +45,7 @@ class Disagreement:
 
 @dataclass(frozen=True)
 class Comparison:
-    """What could not be measured is None."""
+    """How two label sets agree, with the labels on which they differ. What could not be measured is None."""
 
     matched: int
     only_ours: int
@@ -56,12 +59,16 @@ class Comparison:
 
     @property
     def f1(self) -> float | None:
+        """The F1 score of the matching; None if no label was compared."""
         total = 2 * self.matched + self.only_ours + self.only_theirs
         return 2 * self.matched / total if total else None
 
 
 def compare(ours: Sequence[Label], theirs: Sequence[Label]) -> Comparison:
-    """Match the sounds and murmurs of two label sets, where both have labelled: half-done work is no disagreement."""
+    """Match the sounds and murmurs of two label sets by name, with centres at most `TOLERANCE_S` apart.
+
+    Only what both have labelled is compared, so half-done work is no disagreement.
+    """
     sides = [in_order(label for label in side if label.text in COMPARED) for side in (ours, theirs)]
     pairs, *unpaired = _pair(sides[0], sides[1], lambda label: label.text)
     only_ours, only_theirs = _where_labelled(unpaired[0], theirs), _where_labelled(unpaired[1], ours)

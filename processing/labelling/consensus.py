@@ -54,7 +54,7 @@ class RaterDisagreement:
 
     @property
     def kind(self) -> Kind:
-        """The gravest way in which the raters differ."""
+        """The most serious way in which the raters differ."""
         sides = [labels for _, labels in self.choices]
         if any(map(is_unusable, sides)):
             return "usability"
@@ -66,17 +66,17 @@ class RaterDisagreement:
 
 
 def is_unusable(choice: Sequence[Label]) -> bool:
-    """Whether a rater's side of a disagreement is the verdict that the recording is unusable."""
+    """Return whether a rater's side of a disagreement is the verdict that the recording is unusable."""
     return len(choice) == 1 and choice[0].text == UNUSABLE and choice[0].origin is None
 
 
 def is_note(label: Label, custom_names: Collection[str] = ()) -> bool:
-    """Whether a label is one that raters need not agree on: breathing, a beat left out, or free text."""
+    """Return whether a label is one that raters need not agree on: breathing, a beat left out, or free text."""
     return lane_of(label.text) is Lane.NOTES and label.text != NOISE and label.text not in custom_names
 
 
 def with_notes(merged: Sequence[Label], earlier: Sequence[Label], custom_names: Collection[str] = ()) -> list[Label]:
-    """Merged labels, and those notes of the final set's `earlier` labels that they lack, in time order."""
+    """Return `merged` with those notes of the final set's `earlier` labels that it lacks, in time order."""
     present = set(map(time_order, merged))
     return in_order(
         [*merged, *(each for each in earlier if is_note(each, custom_names) and time_order(each) not in present)]
@@ -84,7 +84,10 @@ def with_notes(merged: Sequence[Label], earlier: Sequence[Label], custom_names: 
 
 
 def dispute_usability(raters: Mapping[str, Sequence[Label] | None], duration_s: float) -> RaterDisagreement:
-    """The one disagreement of a recording that some raters labelled and others, with None, judged unusable."""
+    """Build the one disagreement of a recording that some raters labelled and others judged unusable.
+
+    `raters` has each rater's labels by name, or None for that verdict.
+    """
     verdict = (Label(0.0, duration_s, UNUSABLE),)
     return RaterDisagreement(tuple((name, verdict if own is None else tuple(own)) for name, own in raters.items()))
 
@@ -92,7 +95,7 @@ def dispute_usability(raters: Mapping[str, Sequence[Label] | None], duration_s: 
 def merge_raters(
     raters: Mapping[str, Sequence[Label]], custom_names: Collection[str] = ()
 ) -> tuple[list[Label], list[RaterDisagreement]]:
-    """The labels that all raters agree on, with their mean edges, and the disagreements, both in time order.
+    """Return the labels that all raters agree on, with their mean edges, and the disagreements, both in time order.
 
     `raters` has each rater's checked labels. Sounds, components, murmurs, noise and the labels in `custom_names` are
     compared. Anything else is a note, and everyone's notes are kept.

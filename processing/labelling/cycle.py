@@ -30,7 +30,7 @@ DIGEST_DIGITS = 8
 
 
 class Cover:
-    """Answers whether any of some labels reaches into a span."""
+    """The time that some labels cover, indexed for fast overlap tests."""
 
     def __init__(self, labels: Iterable[Label]) -> None:
         ordered = in_order(labels)
@@ -38,22 +38,22 @@ class Cover:
         self._reach_s = list(accumulate((label.end_s for label in ordered), max))
 
     def contains(self, time_s: float) -> bool:
-        """Whether a time lies inside any of the labels."""
+        """Return whether a time lies inside any of the labels."""
         return self.touches(time_s, time_s)
 
     def touches(self, start_s: float, end_s: float) -> bool:
-        """Whether any of the labels reaches into a span. Sharing an edge does not count."""
+        """Return whether any of the labels overlaps a span. Sharing an edge does not count."""
         before = bisect_left(self._starts_s, end_s)
         return before > 0 and self._reach_s[before - 1] > start_s
 
 
 def as_sound(label: Label) -> Sound:
-    """An S1 or S2 label as a `Sound`. A confirmed one has a confidence of 1."""
+    """Convert an S1 or S2 label to a `Sound`. A confirmed one has a confidence of 1."""
     return Sound(STATE_OF_NAME[label.text], label.start_s, label.end_s, label.confidence if label.proposed else 1.0)
 
 
 def implied_phases(labels: Sequence[Label]) -> list[Label]:
-    """The systoles and diastoles that follow from the sounds, where no label says otherwise."""
+    """Return the systoles and diastoles that follow from the sounds, where no label says otherwise."""
     stated = Cover(label for label in labels if label.text in STATED)
     phases = []
     for first, second in pairwise(in_order(label for label in labels if label.text in SOUNDS)):
@@ -66,7 +66,7 @@ def implied_phases(labels: Sequence[Label]) -> list[Label]:
 
 
 def with_phases(labels: Sequence[Label]) -> list[Label]:
-    """The labels and their `implied_phases`, in time order."""
+    """Return the labels and their `implied_phases`, in time order."""
     return in_order([*labels, *implied_phases(labels)])
 
 
@@ -81,13 +81,16 @@ def without_implied_phases(labels: Sequence[Label]) -> list[Label]:
 
 
 def origin_of(segmentation: Segmentation) -> Origin:
-    """The method and its version, with the digest of its weights if it has any."""
+    """Return the origin of a segmentation's labels: its method and version, with the digest of any weights."""
     weights = str(segmentation.parameters.get("weights", ""))[:DIGEST_DIGITS]
     return Origin("method", segmentation.method, segmentation.version + (f"+{weights}" if weights else ""))
 
 
 def labels_from_segmentation(segmentation: Segmentation, *, phases: bool = True, proposed: bool = True) -> list[Label]:
-    """S1, S2, noise and, with `phases`, systole and diastole. Pass `proposed=False` for what is known to be true."""
+    """Convert a segmentation to labels in time order: S1, S2, noise and, with `phases`, systole and diastole.
+
+    Pass `proposed=False` for ground truth.
+    """
     origin = origin_of(segmentation)
     labels = [
         Label(float(sound.start_s), float(sound.end_s), NAME_OF_STATE[sound.state], origin, proposed, sound.confidence)
@@ -100,7 +103,7 @@ def labels_from_segmentation(segmentation: Segmentation, *, phases: bool = True,
 
 
 def segmentation_from_labels(labels: Sequence[Label], duration_s: float, *, method: str = "labels") -> Segmentation:
-    """The S1 and S2 among any labels, fit to measure: inside the recording, in order and not overlapping.
+    """Convert the S1 and S2 among any labels to a segmentation: inside the recording, in order, not overlapping.
 
     A point gets the sound's typical length. Of two that overlap, the later is cut, or dropped if mostly hidden.
     """
@@ -138,7 +141,7 @@ def _unreadable(ordered: Sequence[Label], sounds: Sequence[Sound], duration_s: f
 
 
 def corrected_segmentation(labels: Sequence[Label], duration_s: float, quality: Quality | None) -> Segmentation:
-    """A person's sounds, with the quality that a method gave the recording."""
+    """Convert a person's labels to a segmentation, with the `quality` that a method gave the recording."""
     found = segmentation_from_labels(labels, duration_s)
     # A person who can tell the sounds has shown that the recording is of some use.
     return replace(found, quality="poor" if quality == "unusable" and found.sounds else quality)

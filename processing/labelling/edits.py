@@ -33,7 +33,7 @@ ACCEPTED_BY, SWAPPED_BY = "accepted_by", "swapped_by"
 
 @dataclass(frozen=True)
 class Editor:
-    """A person at work on a recording's labels. New times fall on its samples and inside it."""
+    """The edits that `person` can make to a recording's labels. New times fall on its samples and inside it."""
 
     labels: LabelSet
     person: str
@@ -56,14 +56,14 @@ class Editor:
         return self._edit("Delete", chosen, ())
 
     def move(self, chosen: Sequence[Label], by_s: float) -> Edit:
-        """Move labels by one time, but no further than the recording goes."""
+        """Shift labels by `by_s`, but no further than the recording goes."""
         if chosen:
             room_s = max(self.duration_s - max(label.end_s for label in chosen), 0.0)
             by_s = min(max(by_s, -min(label.start_s for label in chosen)), room_s)
         return self._retime("Move", chosen, lambda label: (label.start_s + by_s, label.end_s + by_s))
 
     def stretch(self, chosen: Sequence[Label], *, start_by_s: float = 0.0, end_by_s: float = 0.0) -> Edit:
-        """Move an edge, but never past the other. A point grows into an interval."""
+        """Move the start or the end of labels, but never past the other edge. A point grows into an interval."""
 
         def span(label: Label) -> Span:
             least_s = min(SHORTEST_S, label.end_s - label.start_s)
@@ -77,7 +77,7 @@ class Editor:
         return self._retime("Move", [label], lambda _: span)
 
     def snap(self, chosen: Sequence[Label], envelope: Trace) -> Edit:
-        """An interval goes to the edges of the sound under it, and a point to its peak."""
+        """Move each interval to the edges of the sound under it in `envelope`, and each point to its peak."""
 
         def span(label: Label) -> Span:
             near = label.start_s - SNAP_REACH_S, label.end_s + SNAP_REACH_S
@@ -114,7 +114,7 @@ class Editor:
         return Edit(edit.title, list(removed.values()), [*edit.added, *same.added])
 
     def describe(self, chosen: Sequence[Label], key: str, value: str) -> Edit:
-        """Set one of the murmurs' details; an empty value takes it away."""
+        """Set the detail `key`, one of `MURMUR_DETAILS`, of the murmurs in `chosen`. An empty `value` removes it."""
         murmurs = [label for label in chosen if label.text == MURMUR and label.details.get(key, "") != value]
         given = {key: value} if value else {}
         described = [self._own(replace(label, details=_without(label, key) | given)) for label in murmurs]

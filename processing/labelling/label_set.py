@@ -22,7 +22,7 @@ MOST_SINGLE_CHANGES, LARGEST_SHARE_CHANGED = 200, 0.05
 
 @dataclass(frozen=True)
 class Edit:
-    """One step of work. It holds only what differs, so that a history of any length stays small."""
+    """One undoable change to a label set. It holds only what differs, so that a history of any length stays small."""
 
     title: str
     removed: Sequence[Label] = ()
@@ -32,6 +32,7 @@ class Edit:
         return list(self.removed) != list(self.added)
 
     def undone(self) -> Edit:
+        """Return the inverse edit."""
         return Edit(self.title, self.added, self.removed)
 
 
@@ -77,27 +78,31 @@ class LabelSet(Sequence[Label]):
         return self.named(*SOUNDS, *STATED)
 
     def position(self, label: Label) -> int | None:
+        """Return the index of the label itself, or else of one that equals it; None if there is neither."""
         return _position(self._labels, label)
 
     def positions(self, labels: Sequence[Label]) -> list[int]:
-        """Where those of the labels are that the set holds, in order."""
+        """Return the sorted indices of those of `labels` that the set holds."""
         if len(labels) <= MOST_SINGLE_CHANGES:
             return sorted(index for label in labels if (index := self.position(label)) is not None)
         wanted = set(map(id, labels))
         return [index for index, label in enumerate(self._labels) if id(label) in wanted]
 
     def positions_between(self, start_s: float, end_s: float) -> NDArray[np.intp]:
+        """Return the indices of the labels that overlap a span or touch it."""
         return np.flatnonzero((self.starts_s <= end_s) & (self.ends_s >= start_s))
 
     def between(self, start_s: float, end_s: float) -> list[Label]:
-        """The labels that reach into a span or touch it."""
+        """Return the labels that overlap a span or touch it."""
         return [self._labels[index] for index in self.positions_between(start_s, end_s).tolist()]
 
     def named(self, *names: str) -> list[Label]:
+        """Return the labels whose text is one of `names`."""
         wanted = set(names)
         return [label for label in self._labels if label.text in wanted]
 
     def edited(self, edit: Edit) -> LabelSet:
+        """Return a new set with `edit` applied."""
         if len(edit.removed) + len(edit.added) > min(MOST_SINGLE_CHANGES, LARGEST_SHARE_CHANGED * len(self)):
             return LabelSet([*self._without(edit.removed), *edit.added])
         result = LabelSet()

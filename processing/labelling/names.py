@@ -48,6 +48,8 @@ MURMUR_DETAILS = {
 
 
 class Lane(Enum):
+    """A row of the editor, which holds the labels of one kind."""
+
     CYCLE = "cycle"
     COMPONENTS = "components"
     EXTRA = "extra"
@@ -65,30 +67,30 @@ _SPELLINGS = {name.casefold(): name for name in _LANES} | {"unlabeled": UNLABELL
 
 
 def lane_of(text: str) -> Lane:
-    """The lane of a label's text; the notes' lane for any text that is not a known name."""
+    """Return the lane of a label's text; the notes' lane for any text that is not a known name."""
     return _LANES.get(text, Lane.NOTES)
 
 
 def is_known(text: str) -> bool:
-    """Whether a text is one of the built-in names, in its standard spelling."""
+    """Return whether a text is one of the built-in names, in its standard spelling."""
     return text in _LANES
 
 
 def has_sound(labels: Iterable[Label]) -> bool:
-    """Whether any label marks something that was heard, and not only noise, gaps, breaths or beats to leave out."""
+    """Return whether any label marks an audible finding, and not only noise, gaps, breaths or beats to leave out."""
     return any(label.text not in (UNLABELLED, *NAMES[Lane.NOTES]) for label in labels)
 
 
 def canonical_name(text: str) -> str:
-    """A known name in its standard spelling (` s1 ` is `S1`); any other text exactly as it is."""
+    """Return a known name in its standard spelling (` s1 ` is `S1`), and any other text exactly as it is."""
     return _SPELLINGS.get(" ".join(unicodedata.normalize("NFKC", text).split()).casefold(), text)
 
 
 def time_order(label: Label) -> tuple[float, float, str]:
-    """The key that sorts labels: start, end and text."""
+    """Return the key that sorts labels: start, end and text."""
     return label.start_s, label.end_s, label.text
 
 
 def in_order(labels: Iterable[Label]) -> list[Label]:
-    """The labels sorted by `time_order`."""
+    """Return the labels sorted by `time_order`."""
     return sorted(labels, key=time_order)

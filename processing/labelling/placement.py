@@ -21,7 +21,12 @@ FILLS_A_PHASE = (MURMUR, "rub")
 
 
 def span_at(text: str, time_s: float, labels: LabelSet, envelope: Trace, *, tapped: bool = False) -> Span:
-    """A heart sound takes the edges of the sound there, a murmur its systole or diastole; a note is a point."""
+    """Return the start and end in seconds for a new label `text` at `time_s`.
+
+    A heart sound takes the edges of the sound there, and a murmur its systole or diastole. Noise lasts
+    `NOISE_LENGTH_S`, and any other note is a point. `tapped` widens the search, for a key that was pressed during
+    playback.
+    """
     if text in FILLS_A_PHASE and (gap := _gap_at(labels, time_s)):
         return gap
     if text in (*SOUNDS, *EXTRA_SOUNDS, MURMUR):
@@ -35,7 +40,11 @@ def span_at(text: str, time_s: float, labels: LabelSet, envelope: Trace, *, tapp
 
 
 def spans_on(text: str, chosen: Sequence[Label], labels: LabelSet, cursor_s: float) -> list[Span]:
-    """For chosen labels of another lane: a component inside each, a murmur in the phase after each, else one span."""
+    """Return the spans for new labels `text` on the `chosen` labels of another lane.
+
+    A component goes inside each, at `cursor_s` if that lies in it. A murmur fills the phase after each. Anything else
+    gets one span over them all.
+    """
     if text in COMPONENTS:
         times_s = [
             cursor_s
@@ -53,7 +62,7 @@ def spans_on(text: str, chosen: Sequence[Label], labels: LabelSet, cursor_s: flo
 
 
 def likely_name(lane: Lane, time_s: float, labels: LabelSet) -> str:
-    """What a label drawn in a lane most probably is, from what comes before it."""
+    """Return the most probable name of a label drawn in `lane` at `time_s`, from what comes before it."""
     before = [label.text for label in labels.between(time_s - LONGEST_DIASTOLE_S, time_s + CURSOR_REACH_S)]
     last = max((index for index, text in enumerate(before) if text in SOUNDS), default=None)
     after_s1 = last is not None and before[last] == S1
@@ -64,7 +73,7 @@ def likely_name(lane: Lane, time_s: float, labels: LabelSet) -> str:
 
 
 def tapped_sound(labels: LabelSet, time_s: float) -> Label | None:
-    """The S1 or S2 that a tap is meant for, if one is labelled there already."""
+    """Return the S1 or S2 that a tap at `time_s` is meant for; None if none is labelled there yet."""
     sounds = [label for label in labels.between(time_s - TAP_REACH_S, time_s + TAP_REACH_S) if label.text in SOUNDS]
     near = [label for label in sounds if abs(label.centre_s - time_s) <= TAP_REACH_S]
     return min(near, key=lambda label: abs(label.centre_s - time_s), default=None)

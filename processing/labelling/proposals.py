@@ -21,7 +21,7 @@ UNKNOWN_CONFIDENCE = 0.5
 
 
 def confidence_of(label: Label) -> float | None:
-    """The method's confidence from 0 to 1; None if it gave none, or if a person has since exchanged S1 and S2."""
+    """Return the method's confidence from 0 to 1; None if it gave none, or a person has since exchanged S1 and S2."""
     return None if SWAPPED_BY in label.details else label.confidence
 
 
@@ -31,7 +31,7 @@ def _assumed_confidence(label: Label) -> float:
 
 
 def beat_of(labels: LabelSet, label: Label) -> list[Label]:
-    """An S1 with its S2, from either; any other label alone."""
+    """Return the S1 and S2 of a beat, given either; any other label alone."""
     near = labels.between(label.start_s - LONGEST_SYSTOLE_S, label.end_s + LONGEST_SYSTOLE_S)
     sounds = [each for each in near if each.text in SOUNDS]
     if label not in sounds:
@@ -42,42 +42,45 @@ def beat_of(labels: LabelSet, label: Label) -> list[Label]:
 
 
 def next_proposal(labels: LabelSet, time_s: float) -> Label | None:
-    """The first proposal that ends after a time, or else the first of all."""
+    """Return the first proposal that ends after `time_s`, or else the first of all; None if there are none."""
     return next((label for label in labels.proposals if label.end_s > time_s), next(iter(labels.proposals), None))
 
 
 def least_certain(labels: LabelSet, after: Label | None = None) -> Label | None:
-    """The proposal of lowest confidence, or the one that follows `after` in that order."""
+    """Return the proposal of lowest confidence, or the one that follows `after` in that order; None if none."""
     ranked = sorted(labels.proposals, key=_assumed_confidence)
     index = next((index + 1 for index, label in enumerate(ranked) if label is after), 0)
     return ranked[index % len(ranked)] if ranked else None
 
 
 def uncertainty(labels: Sequence[Label], duration_s: float) -> float:
-    """From 0 to 1: the share of the recording proposed as noise, plus the proposals' mean doubt over the rest."""
+    """Score a recording from 0 to 1: the share proposed as noise, plus the mean of 1 − confidence over the rest.
+
+    A confirmed sound counts as certain. With no sounds the score is 1.
+    """
     sounds = [label for label in labels if label.text in SOUNDS]
     if not sounds:
         return 1.0
-    doubt = sum(1 - _assumed_confidence(label) for label in sounds if label.proposed) / len(sounds)
+    mean_uncertainty = sum(1 - _assumed_confidence(label) for label in sounds if label.proposed) / len(sounds)
     unread_s = sum(label.end_s - label.start_s for label in labels if label.text == NOISE and label.proposed)
     unread = min(unread_s / duration_s, 1.0)
-    return unread + (1 - unread) * doubt
+    return unread + (1 - unread) * mean_uncertainty
 
 
 def fixed_sounds(labels: LabelSet) -> list[Sound]:
-    """The S1 and S2 for the decoder to keep: those confirmed, or else one beat that a person has exchanged."""
+    """Return the S1 and S2 for the decoder to keep: those confirmed, or else one beat that a person has exchanged."""
     sounds = labels.named(*SOUNDS)
     confirmed = [label for label in sounds if not label.proposed]
     return list(map(as_sound, confirmed or [label for label in sounds if SWAPPED_BY in label.details][:2]))
 
 
 def order_is_checked(labels: Sequence[Label]) -> bool:
-    """Whether a person has said which sound is S1, by confirming any sound or by exchanging them."""
+    """Return whether a person has said which sound is S1, by confirming any sound or by exchanging them."""
     return any(label.text in SOUNDS and (not label.proposed or SWAPPED_BY in label.details) for label in labels)
 
 
 def apply_corrections(labels: Sequence[Label], duration_s: float, proposed: Segmentation | None) -> Segmentation:
-    """A person's sounds, with all that a method found out about the recording itself: quality, faults and frames."""
+    """Convert a person's labels to a segmentation that keeps the quality, faults and frames of the `proposed` one."""
     corrected = corrected_segmentation(labels, duration_s, proposed.quality if proposed else None)
     if proposed is None:
         return corrected
@@ -86,7 +89,10 @@ def apply_corrections(labels: Sequence[Label], duration_s: float, proposed: Segm
 
 
 def propose_again(labels: LabelSet, segmentation: Segmentation, deleted: Sequence[Label] = ()) -> Edit:
-    """Put new proposals in place of the old. Confirmed labels stay as they are, and what was `deleted` stays away."""
+    """Return the edit that replaces the proposals by those of `segmentation`.
+
+    Confirmed labels stay as they are, and nothing is proposed where a label of that name was `deleted`.
+    """
     confirmed = [label for label in labels.cycle if not label.proposed]
     taken = Cover(label for label in confirmed if label.text != UNLABELLED)
     refused = {name: Cover(label for label in deleted if label.text == name) for name in (*SOUNDS, NOISE)}
@@ -104,7 +110,7 @@ def propose_again(labels: LabelSet, segmentation: Segmentation, deleted: Sequenc
 
 
 def renew_proposals(labels: LabelSet, segmentation: Segmentation) -> Edit:
-    """As `propose_again`, but only between those confirmed labels that still have a proposal between them.
+    """Return the edit of `propose_again`, limited to stretches between confirmed labels that still hold a proposal.
 
     A stretch that a person has cleared of proposals counts as checked, and stays empty.
     """
@@ -122,7 +128,7 @@ def renew_proposals(labels: LabelSet, segmentation: Segmentation) -> Edit:
 
 
 def import_edit(labels: LabelSet, imported: Sequence[Label], source: str) -> Edit:
-    """The edit that imports the labels of the file `source`: its cycle replaces this one, and the rest is added."""
+    """Return the edit that imports the labels of the file `source`: its cycle replaces this one, the rest is added."""
     new = without_implied_phases(imported)
     # An unlabelled stretch says something only between two sounds.
     sounds = [label for label in new if label.text in SOUNDS]
@@ -136,6 +142,6 @@ def import_edit(labels: LabelSet, imported: Sequence[Label], source: str) -> Edi
 
 
 def from_file(labels: Sequence[Label], source: str) -> list[Label]:
-    """Labels that name no origin get their file as one."""
+    """Return the labels, with the file name `source` as the origin of those that have none."""
     origin = Origin("import", source)
     return [label if label.origin else replace(label, origin=origin) for label in labels]

@@ -20,6 +20,8 @@ KEY = re.compile(r"(Shift\+)?[A-Z]|[0-9]|(Shift\+)?F([1-9]|1[0-2])")
 
 @dataclass(frozen=True)
 class CustomLabel:
+    """A label name that a team has defined, with its shortcut and lane."""
+
     name: str
     key: str = ""
     """Such as `9` or `Shift+W`; empty for none."""
@@ -29,6 +31,8 @@ class CustomLabel:
 
 @dataclass(frozen=True)
 class LabelScheme:
+    """A team's custom labels. Build one with `make_scheme`, which checks them."""
+
     labels: tuple[CustomLabel, ...] = ()
 
     @cached_property
@@ -44,20 +48,20 @@ class LabelScheme:
         return {lane: LANE_TITLES[lane] if isinstance(lane, Lane) else lane for lane in lanes}
 
     def lane_of(self, text: str) -> AnyLane:
-        """The lane of a label's text; the notes' lane for any text that is not a name."""
+        """Return the lane of a label's text; the notes' lane for any text that is not a name."""
         return self.lane_by_name.get(text) or lane_of(text)
 
     def is_known(self, text: str) -> bool:
-        """Whether a text is a built-in or a custom name."""
+        """Return whether a text is a built-in or a custom name."""
         return text in self.lane_by_name or is_known(text)
 
     def first_in(self, lane: AnyLane) -> str:
-        """The first custom label of one of the team's lanes."""
+        """Return the name of the first custom label in one of the team's lanes."""
         return next(name for name, own in self.lane_by_name.items() if own == lane)
 
 
 def make_scheme(labels: Sequence[CustomLabel], taken_keys: Collection[str] = ()) -> LabelScheme:
-    """A scheme with tidied names, keys and lanes. `taken_keys` are those of the program's own commands.
+    """Build a scheme with normalised names, keys and lanes. `taken_keys` are those of the program's own commands.
 
     Raises `InputError`, naming the label, for a name or key that is taken or unfit, or for too many lanes.
     """

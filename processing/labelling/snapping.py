@@ -20,14 +20,14 @@ LOOK_AHEAD_S = 5.0
 
 
 def loudest_s(envelope: Trace, start_s: float, end_s: float) -> float:
-    """The time of the envelope's peak within a span; its middle where there is no sound."""
+    """Return the time of the envelope's peak within a span; the span's middle where there is no sound."""
     first = max(0, round(start_s * envelope.rate_hz))
     part = envelope.between(start_s, end_s)
     return (first + int(part.argmax())) / envelope.rate_hz if part.any() else (start_s + end_s) / 2
 
 
 def sound_span(envelope: Trace, start_s: float, end_s: float) -> Span:
-    """The edges of the loudest sound that peaks within a span."""
+    """Return the start and end in seconds of the loudest sound that peaks within a span."""
     peak_s = min(max(loudest_s(envelope, start_s, end_s), 0.0), envelope.duration_s)
     before = envelope.between(peak_s - LONGEST_HALF_S, peak_s + 1 / envelope.rate_hz)[::-1]
     after = envelope.between(peak_s, peak_s + LONGEST_HALF_S)
@@ -43,7 +43,7 @@ def sound_span(envelope: Trace, start_s: float, end_s: float) -> Span:
 
 
 def next_burst_s(envelope: Trace, time_s: float, *, backwards: bool = False) -> float | None:
-    """The peak of the next sound after a time, or before it; None if there is none within a few seconds."""
+    """Return the time of the next sound's peak after `time_s`, or before it; None if none is in `LOOK_AHEAD_S`."""
     reach = max(1, round(ONE_SOUND_S * envelope.rate_hz))
     first = max(0, round((time_s - LOOK_AHEAD_S) * envelope.rate_hz))
     part = envelope.between(time_s - LOOK_AHEAD_S, time_s + LOOK_AHEAD_S)

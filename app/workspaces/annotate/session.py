@@ -38,6 +38,8 @@ LONGEST_PAUSE_S = 120.0
 
 
 class LabelSession(QObject):
+    """The open recording's labels and work state. Every change goes through `edit`, which records and saves it."""
+
     changed = Signal()
     """The labels or the recording's status changed."""
     undone_or_redone = Signal(object)
@@ -76,19 +78,19 @@ class LabelSession(QObject):
 
     @property
     def annotator(self) -> str:
-        """Who is at work."""
+        """The name under which edits are stored: the rater's, or else the user's."""
         return self.store.rater or self._shell.settings.get("annotator", sidecars.login_name())
 
     @property
     def editor(self) -> Editor:
-        """Makes edits for `edit`. A recording must be open."""
+        """The `Editor` that builds edits for `edit`. A recording must be open."""
         assert self.recording is not None
         rate_hz = self.recording.file_rate_hz or self.recording.rate_hz
         return Editor(self.labels, self.annotator, self.recording.duration_s, rate_hz)
 
     @property
     def fingerprint(self) -> str:
-        """That of the open recording's audio; empty if it has no file."""
+        """The fingerprint of the open recording's audio; empty if it has no file."""
         return self._audio.get("sha256", "")
 
     @property
@@ -98,7 +100,7 @@ class LabelSession(QObject):
 
     @property
     def order_in_doubt(self) -> bool:
-        """The method may have exchanged S1 and S2 throughout, and no person has said which is which."""
+        """Whether the method may have exchanged S1 and S2 throughout, and no person has said which is which."""
         proposed = self._document.proposed
         return bool(
             proposed and proposed.order_in_doubt and self.labels.proposals and not order_is_checked(self.labels)
@@ -112,7 +114,7 @@ class LabelSession(QObject):
     @property
     def working_s(self) -> float | None:
         """The time that has been spent on editing the open recording."""
-        return work_status.seconds_of(self._fields, "working_s")
+        return work_status.positive_number_of(self._fields, "working_s")
 
     def edit(self, edit: Edit, **state: Any) -> None:
         """Take one step that can be undone and is saved. The keywords change fields of `state` in the same step."""
@@ -127,7 +129,7 @@ class LabelSession(QObject):
             self._history.push(UndoStep(edit, self.state, after))
 
     def replace(self, title: str, remove: Iterable[Label] = (), add: Iterable[Label] = ()) -> None:
-        """`edit`, where new labels with no origin become the annotator's."""
+        """Remove and add labels as one `edit` called `title`. New labels with no origin become the annotator's."""
         person = Origin("person", self.annotator)
         added = [label if label.origin else replace(label, origin=person) for label in add]
         self.edit(Edit(title, [label for label in remove if label in self.labels], added))
@@ -139,7 +141,10 @@ class LabelSession(QObject):
         return bool(edit)
 
     def deleted(self) -> list[Label]:
-        """What was rejected, a sound or a beat at a time, in the undo history. Clearing more rejects nothing."""
+        """Return the labels that were deleted, a sound or a beat at a time, in the undo history.
+
+        These count as rejected proposals. Deleting more at once rejects nothing.
+        """
         edits = (step.edit for step in self._history.steps())
         return [
             label for edit in edits if not edit.added and len(edit.removed) <= len(SOUNDS) for label in edit.removed
@@ -156,7 +161,7 @@ class LabelSession(QObject):
             self.label_set_changed.emit()
 
     def as_stored(self) -> Stored:
-        """The open recording's work as it is shown, with the proposals that nobody has touched."""
+        """Return the open recording's work as it is shown, with the proposals that nobody has touched."""
         fields = self._status_fields(self._fields) | {"phases_implied": True}
         if self._audio and not work_status.is_for_other_audio(fields, self._audio):
             fields["audio"] = self._audio
@@ -166,7 +171,7 @@ class LabelSession(QObject):
         return Stored(self.labels, fields)
 
     def section(self, name: str, path: Path | None = None) -> dict[str, Any]:
-        """Free JSON that is kept with the final set of a recording, by default the open one."""
+        """Return the free JSON `name` that is stored with the final set of a recording, by default the open one."""
         closed = self._unless_loaded(path)
         return sidecars.read_section(closed, name) if closed else work_status.section_of(self._fields, name)
 

@@ -1,4 +1,4 @@
-"""Gathering a decoder's blocks into bounded memory, mending invalid samples on the way."""
+"""Reading a decoder's blocks into bounded memory, with invalid samples interpolated."""
 
 from __future__ import annotations
 
@@ -27,22 +27,31 @@ LARGEST_VALUE = 1e15
 
 @dataclass(frozen=True)
 class BufferedSamples:
+    """A file's samples in memory, at a rate that may be lower than the file's."""
+
     channels: Samples
     """Shape (channels, samples), all finite."""
     rate_hz: float
     invalid: NDArray[np.int64]
-    """How many of each channel's samples were bridged."""
+    """How many of each channel's samples were interpolated."""
     file_frames: int
+    """How many samples a channel were read, at the file's own rate."""
 
 
 def buffer_samples(source: DecodedStream, progress: Progress) -> BufferedSamples:
-    """At the file's own rate if its samples fit, or else at the highest standard rate at which they do."""
-    return _hold_at(source, _fitting_rate_hz(source, LOWER_RATES_HZ, MOST_HELD_SAMPLES), progress)
+    """Decode all of `source`, at its own rate if the samples fit in memory, or else at the highest that does.
+
+    The lower rates are `LOWER_RATES_HZ`. Raises `InputError` if a block cannot be decoded.
+    """
+    return _buffer_at(source, _fitting_rate_hz(source, LOWER_RATES_HZ, MOST_HELD_SAMPLES), progress)
 
 
 def buffer_trace(lead: DecodedStream, title: str, progress: Progress) -> Trace:
-    """Return an ECG or breathing signal with its gaps bridged, so that whatever draws or filters it meets no NaN."""
-    held = _hold_at(lead, _fitting_rate_hz(lead, LOWER_ECG_RATES_HZ, MOST_ECG_SAMPLES), progress)
+    """Decode an ECG or breathing signal with its gaps interpolated, so that no plot or filter meets a NaN.
+
+    `title` names it in the note on gaps that is added to `lead.notes`. Raises `InputError` if it is flat or missing.
+    """
+    held = _buffer_at(lead, _fitting_rate_hz(lead, LOWER_ECG_RATES_HZ, MOST_ECG_SAMPLES), progress)
     if not held.channels.size or not np.ptp(held.channels):
         raise InputError("it is flat or missing")
     missing_s = held.invalid[0] / lead.rate_hz
@@ -57,9 +66,9 @@ def _fitting_rate_hz(source: DecodedStream, lower_rates_hz: tuple[float, ...], m
     return next((rate for rate in rates if rate * channel_seconds <= most_samples), rates[-1])
 
 
-def _hold_at(source: DecodedStream, rate_hz: float, progress: Progress) -> BufferedSamples:
+def _buffer_at(source: DecodedStream, rate_hz: float, progress: Progress) -> BufferedSamples:
     held = np.empty((source.channels, round(source.frames * rate_hz / source.rate_hz)), dtype=np.float32)
-    lowering = _Lowering(source, rate_hz) if rate_hz != source.rate_hz else None
+    downsampler = _Downsampler(source, rate_hz) if rate_hz != source.rate_hz else None
     invalid = np.zeros(source.channels, dtype=np.int64)
     last = np.zeros(source.channels, dtype=np.float32)
     read = filled = 0
@@ -73,20 +82,23 @@ def _hold_at(source: DecodedStream, rate_hz: float, progress: Progress) -> Buffe
     for block in source.blocks:
         if not len(block):
             continue
-        invalid += bridge(block, last)
+        invalid += interpolate_invalid(block, last)
         last = block[-1].copy()
-        keep(lowering.push(block) if lowering else block)
+        keep(downsampler.push(block) if downsampler else block)
         read += len(block)
         progress(min(1.0, read / source.frames))
         if read >= source.frames:
             break
-    if lowering:
-        keep(lowering.finish())
+    if downsampler:
+        keep(downsampler.finish())
     return BufferedSamples(held[:, :filled], rate_hz, invalid, min(read, source.frames))
 
 
-def bridge(block: Samples, last: Samples) -> NDArray[np.int64]:
-    """Draw a straight line over invalid samples, in place, and count them by channel."""
+def interpolate_invalid(block: Samples, last: Samples) -> NDArray[np.int64]:
+    """Interpolate linearly over the invalid samples of `block`, in place, and return their count by channel.
+
+    `block` has the shape (frames, channels). A channel with no valid sample is filled with its value in `last`.
+    """
     counts = np.zeros(block.shape[1], dtype=np.int64)
     if block.min() > -LARGEST_VALUE and block.max() < LARGEST_VALUE:  # NaN fails both.
         return counts
@@ -98,7 +110,7 @@ def bridge(block: Samples, last: Samples) -> NDArray[np.int64]:
     return counts
 
 
-class _Lowering:
+class _Downsampler:
     """A streaming resampler that carries the offset past its filter, which would ring on it at both ends."""
 
     def __init__(self, source: DecodedStream, rate_hz: float) -> None:

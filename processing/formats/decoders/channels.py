@@ -10,7 +10,7 @@ from processing.errors import InputError
 from processing.formats.decoders.buffering import BufferedSamples
 from processing.recording import Samples
 
-# Past this share of bridged samples, a channel is more invention than recording.
+# Past this share of interpolated samples, too little of a channel was recorded to use it.
 MOST_INVALID_SHARE = 0.2
 # Dither alone spans the steps -1, 0 and 1.
 SILENT_STEPS = 2.5
@@ -64,8 +64,8 @@ def choose_channel(
             notes.append(f"{subject} dead (silent, or only noise), so channel {names[chosen]} is used.")
         elif chosen:
             notes.append(f"Channel {names[chosen]} is used, as it has the clearer sound.")
-    if bridged := int(invalid[live].sum()):
-        subject = "1 sample was" if bridged == 1 else f"{bridged:,} samples were"
+    if interpolated := int(invalid[live].sum()):
+        subject = "1 sample was" if interpolated == 1 else f"{interpolated:,} samples were"
         notes.append(f"{subject} missing or not a number (NaN), and filled in from the neighbours.")
     return among[chosen], notes
 

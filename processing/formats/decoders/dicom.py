@@ -25,7 +25,10 @@ SAMPLE_TYPES = {"SB": "i1", "UB": "u1", "SS": "i2", "US": "u2", "SL": "i4", "UL"
 
 
 def open_dicom(path: Path, choices: Choices[ReadOptions], progress: Progress) -> DecodedStream:
-    """Open a waveform, with the ECG in `<stem>_ECG.dcm` if that was recorded on the same clock."""
+    """Open a waveform, with the ECG in `<stem>_ECG.dcm` if that was recorded on the same clock.
+
+    Raises `InputError` if the file is damaged, too large, compressed or holds no waveform.
+    """
     with parsing("DICOM"):
         dataset = _dataset(path)
         signals, clock = _signals(dataset), dataset.get("SynchronizationFrameOfReferenceUID")

@@ -43,7 +43,10 @@ def load_edf(path: Path) -> tuple[edfio.Edf | edfio.Bdf, list[str]]:
 
 
 def open_edf(path: Path, choices: Choices[ReadOptions], progress: Progress) -> DecodedStream:
-    """Open the file's signals in their physical units."""
+    """Open the file's signals in their physical units.
+
+    Raises `InputError` if it is damaged, has pauses (EDF+D) or holds no signal.
+    """
     content, notes = load_edf(path)
     with parsing("EDF"):
         if content.reserved[3:5] == "+D" and not content.is_continuous:

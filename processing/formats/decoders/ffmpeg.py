@@ -29,7 +29,7 @@ MP3_DELAY = 1105
 # AMR sends no speech in a pause, only packets of at most this many bytes, which FFmpeg does not decode.
 AMR_PAUSE_BYTES = 7
 AMR_FRAME_S = 0.02
-# A shorter leap in the timestamps is their rounding. A longer one is a gap if this many packets after it agree.
+# A shorter jump in the timestamps is their rounding. A longer one is a gap if this many packets after it agree.
 SHORTEST_GAP_S, PACKETS_COMPARED = 0.012, 12
 MOST_GAPS_S = 600
 PAUSES = "The file has gaps or pauses with no sound, {:.2f} s in all, from {:.2f} s; they are kept as silence."
@@ -49,7 +49,11 @@ MISSING_END_S = 0.5
 
 @contextmanager
 def open_compressed(file: BinaryIO, progress: Progress, *, to_the_end: bool = False) -> Iterator[DecodedStream]:
-    """`to_the_end` reads a WAV's samples up to the end of the file, whatever size its header gives."""
+    """Open the first audio stream of `file` for reading in blocks, with the encoder's delay removed.
+
+    `to_the_end` reads a WAV's samples up to the end of the file, whatever size its header gives. Raises `InputError` if
+    the file holds no audio that can be decoded, is damaged or is outside the limits.
+    """
     options = LOCAL_ONLY | ({"ignore_length": "1"} if to_the_end else {})
     size = file.seek(0, os.SEEK_END)
     with _open(file, options) as container:
@@ -58,7 +62,7 @@ def open_compressed(file: BinaryIO, progress: Progress, *, to_the_end: bool = Fa
         stated_s = 0.0 if to_the_end else (container.duration or 0) / av.time_base
         likely_s = 8 * size / stream.bit_rate if to_the_end and stream.bit_rate else stated_s
         check_limits(rate_hz, channels, 0 if container.format.name in BARE_STREAMS else likely_s * rate_hz)
-        frames, delay = _survey(container, progress)
+        frames, delay = _count_frames(container, progress)
     with _open(file, options) as container:
         stream = container.streams.audio[0]
         notes = [UNKNOWN_DELAY.format(1000 * delay / rate_hz)] if delay > 0 else []
@@ -106,7 +110,7 @@ def _open(file: BinaryIO, options: dict[str, str]) -> InputContainer:
     return container
 
 
-def _survey(container: InputContainer, progress: Progress) -> tuple[int, int]:
+def _count_frames(container: InputContainer, progress: Progress) -> tuple[int, int]:
     """At most how many frames there are, and the delay that the file leaves unstated. Nothing is decoded for this."""
     stream = container.streams.audio[0]
     rate_hz, channels = stream.rate, stream.channels
@@ -174,10 +178,10 @@ def _decoded(container: InputContainer) -> Iterator[tuple[float | None, Samples,
 def _with_gaps(
     packets: Iterator[tuple[float | None, Samples, bool]], rate_hz: int, notes: list[str]
 ) -> Iterator[Samples]:
-    """The samples, with silence where the timestamps leap for good. Their jitter and drift are passed over."""
+    """The samples, with silence where the timestamps jump and stay ahead. Their jitter and drift are passed over."""
     ahead: deque[tuple[float, Samples, bool]] = deque()
     behind: deque[float] = deque(maxlen=PACKETS_COMPARED)
-    decoded = handed = silent = 0
+    decoded = yielded = silent = 0
     first_silent_s = 0.0
     try:
         while True:
@@ -194,8 +198,8 @@ def _with_gaps(
                 behind.clear()
                 behind.extend([least_s] * 3)
             behind.extend([lag_s] if math.isfinite(lag_s) else [])
-            first_silent_s = first_silent_s if silent else handed / rate_hz
-            silent, handed = silent + gap + is_pause * len(samples), handed + gap + len(samples)
+            first_silent_s = first_silent_s if silent else yielded / rate_hz
+            silent, yielded = silent + gap + is_pause * len(samples), yielded + gap + len(samples)
             for start in range(0, gap, BLOCK_SAMPLES):
                 yield np.zeros((min(BLOCK_SAMPLES, gap - start), samples.shape[1]), np.float32)
             if gap or is_pause:
@@ -204,7 +208,7 @@ def _with_gaps(
                 notes.append(PAUSES.format(silent / rate_hz, first_silent_s))
             yield samples
     except av.FFmpegError:
-        raise damaged(handed / rate_hz) from None
+        raise damaged(yielded / rate_hz) from None
 
 
 def _blocks(pieces: Iterator[Samples], delay: int) -> Iterator[Samples]:

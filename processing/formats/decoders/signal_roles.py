@@ -119,13 +119,13 @@ def _despite_names(
     claimed = [at for at, kind in enumerate(named) if kind == "sound" and at != ecg]
     # A noisy lead can look like sound, so it is taken only if the signal that is named as sound is the ECG.
     are_exchanged = any(kinds[at] == "ecg" for at in claimed)
-    heard = [at for at, kind in enumerate(kinds) if kind == "sound" and at != ecg]
-    heard = [at for at in heard if are_exchanged or named[at] != "ecg"]
-    if heard:
-        notes.append(f"{names[heard[0]]} holds sound, despite its name.")
+    sounds = [at for at, kind in enumerate(kinds) if kind == "sound" and at != ecg]
+    sounds = [at for at in sounds if are_exchanged or named[at] != "ecg"]
+    if sounds:
+        notes.append(f"{names[sounds[0]]} holds sound, despite its name.")
     elif claimed:
         notes.append(f"{names[claimed[0]]} is named as sound, but looks like {_NO_SOUND[kinds[claimed[0]]]}.")
-    return heard or claimed
+    return sounds or claimed
 
 
 def _described(named: str, kind: str, is_lead: bool) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 import soxr
 
 from processing.errors import InputError, reason
-from processing.formats.decoders.buffering import LARGEST_VALUE, bridge, buffer_trace
+from processing.formats.decoders.buffering import LARGEST_VALUE, buffer_trace, interpolate_invalid
 from processing.formats.decoders.signal_content import EXCERPT_S, Content, content_of
 from processing.formats.decoders.signal_roles import Roles, assign_roles, kind_of_name
 from processing.formats.decoders.stream import (
@@ -57,7 +57,11 @@ def as_samples(values: np.ndarray) -> Samples:
 
 
 def combine_signals(signals: Sequence[Signal], options: ReadOptions, progress: Progress) -> DecodedStream:
-    """Return the sounds as channels at the highest of their rates, with the ECG and the breathing beside them."""
+    """Return the sounds as channels at the highest of their rates, with the ECG and the breathing beside them.
+
+    Raises `InputError` if their number, rate or length is outside the limits, and `AmbiguousFileError` if `options`
+    name a signal that is not there.
+    """
     if not 1 <= len(signals) <= MOST_SIGNALS:
         raise InputError(f"the file has {len(signals)} signals, and the limit is {MOST_CHANNELS} channels")
     names = [signal.name for signal in signals]
@@ -75,7 +79,7 @@ def combine_signals(signals: Sequence[Signal], options: ReadOptions, progress: P
     for at in kept:
         check_limits(signals[at].rate_hz, len(kept), signals[at].frames)
     frames = max(round(signals[at].frames * rate_hz / signals[at].rate_hz) for at in kept)
-    source = DecodedStream(rate_hz, len(kept), frames, _together([signals[at] for at in kept], rate_hz))
+    source = DecodedStream(rate_hz, len(kept), frames, _joined_blocks([signals[at] for at in kept], rate_hz))
     source.channel_names = tuple(names[at] for at in kept)
     source.notes += [
         f"{names[at]} was resampled from {signals[at].rate_hz:g} Hz to {rate_hz:g} Hz."
@@ -90,19 +94,25 @@ def combine_signals(signals: Sequence[Signal], options: ReadOptions, progress: P
 def apply_roles(
     source: DecodedStream, roles: Roles, signals: Sequence[Signal], preferred: list[int], progress: Progress
 ) -> None:
-    """Record on `source` which of its channels may be analysed, and read the ECG and the breathing."""
+    """Record on `source` which of its channels may be analysed, and read the ECG and the breathing.
+
+    `roles` holds indices of `signals`, and `preferred` indices of the channels of `source`.
+    """
     source.preferred, source.is_sound, source.names_channel = preferred, roles.is_sound, not roles.is_evident
     source.notes += roles.notes
     if roles.ecg is not None:
-        source.ecg = side_trace(signals[roles.ecg], "ECG", source.notes, progress)
+        source.ecg = read_auxiliary(signals[roles.ecg], "ECG", source.notes, progress)
         if source.ecg and kind_of_name(name := signals[roles.ecg].name) != "ecg":
             source.notes.append(f"Channel {name} is taken as the ECG.")
     if roles.breathing is not None:
-        source.breathing = side_trace(signals[roles.breathing], "breathing", source.notes, progress)
+        source.breathing = read_auxiliary(signals[roles.breathing], "breathing", source.notes, progress)
 
 
-def side_trace(signal: Signal, title: str, notes: list[str], progress: Progress) -> Trace | None:
-    """Read the ECG or the breathing. The sound opens without it, so what is wrong with it goes in `notes`."""
+def read_auxiliary(signal: Signal, title: str, notes: list[str], progress: Progress) -> Trace | None:
+    """Read the ECG or the breathing, which `title` names in messages. Returns None if it cannot be read.
+
+    The sound opens without it, so what is wrong with it goes in `notes` and is not raised.
+    """
     try:
         if not (0 < signal.rate_hz <= HIGHEST_RATE_HZ and signal.frames <= LONGEST_HOURS * 3601 * signal.rate_hz):
             raise InputError("its rate or length is outside the limits")
@@ -129,7 +139,7 @@ def _content(signal: Signal, progress: Progress) -> Content:
     return content_of(np.concatenate(blocks), signal.rate_hz)
 
 
-def _together(signals: Sequence[Signal], rate_hz: float) -> Iterator[Samples]:
+def _joined_blocks(signals: Sequence[Signal], rate_hz: float) -> Iterator[Samples]:
     """Blocks of all channels. One that ends early is continued with NaN."""
     streams = [each.blocks() if each.rate_hz == rate_hz else _resampled(each, rate_hz) for each in signals]
     pending = [np.zeros(0, np.float32) for _ in signals]
@@ -151,7 +161,7 @@ def _resampled(signal: Signal, rate_hz: float) -> Iterator[Samples]:
     for block in signal.blocks():
         for start in range(0, len(block), 1024):
             part = block[start : start + 1024].copy()
-            bridge(part[:, None], last)
+            interpolate_invalid(part[:, None], last)
             last, offset = part[-1:].copy(), part.mean() if offset is None else offset
             yield stream.resample_chunk(part - offset) + offset
     yield stream.resample_chunk(np.zeros(0, np.float32), last=True) + (offset or 0)

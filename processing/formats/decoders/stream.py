@@ -1,4 +1,4 @@
-"""What each decoder hands over, and the limits that are checked before any of it is decoded."""
+"""What each decoder returns, and the limits that are checked before any sample is decoded."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ BLOCK_SAMPLES = 1 << 18
 
 @dataclass
 class DecodedStream:
-    """An opened file, whose samples are decoded as `blocks` is walked."""
+    """An opened file, whose samples are decoded as `blocks` is iterated."""
 
     rate_hz: float
     channels: int
@@ -46,7 +46,7 @@ class DecodedStream:
 
 
 def check_limits(rate_hz: float, channels: int, frames: float) -> None:
-    """Refuse what is too large to hold, or cannot be a recording."""
+    """Raise `InputError` if the rate, the channels or the length in samples a channel is outside the limits."""
     if not (math.isfinite(rate_hz) and LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ):
         raise InputError(
             f"the sample rate is {rate_hz:g} Hz, outside the limits of {LOWEST_RATE_HZ} Hz "

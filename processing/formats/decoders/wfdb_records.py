@@ -17,7 +17,7 @@ import numpy as np
 from processing.errors import InputError, reason
 from processing.formats.decoders.audio import open_audio
 from processing.formats.decoders.signal_roles import kind_of_name
-from processing.formats.decoders.signals import MOST_SIGNALS, Signal, combine_signals, side_trace
+from processing.formats.decoders.signals import MOST_SIGNALS, Signal, combine_signals, read_auxiliary
 from processing.formats.decoders.stream import BLOCK_SAMPLES, DecodedStream
 from processing.formats.folders import companion
 from processing.formats.options import NO_COLUMN, Choices, Preview, ReadOptions, column_index
@@ -67,7 +67,7 @@ class Header:
 
 
 def read_header(path: Path) -> Header:
-    """Parse a header here, which spares a record with nothing but a WAV the second that importing wfdb takes.
+    """Parse a .hea file without wfdb, whose import would cost a record with nothing but a WAV a second.
 
     Raises InputError if it is no header of a single segment.
     """
@@ -100,7 +100,10 @@ def names_file(header: Path, path: Path) -> bool:
 
 @contextmanager
 def open_record(path: Path, choices: Choices[ReadOptions], progress: Progress) -> Iterator[DecodedStream]:
-    """Open the record that `path` is a file of. Sound in a WAV is read as any WAV is, even if the rest is bad."""
+    """Open the record that `path` is a file of. Sound in a WAV is read as any WAV is, even if the rest is bad.
+
+    Raises `InputError` if the record is missing a file or is damaged, and no WAV can be read in its place.
+    """
     header_path = path if path.suffix.lower() == ".hea" else companion(path, ".hea")
     if header_path is None:
         raise InputError(f"its WFDB header, {path.stem}.hea, is missing")
@@ -137,9 +140,9 @@ def open_record(path: Path, choices: Choices[ReadOptions], progress: Progress) -
             ecg = named.get("ecg")
             if choice := options.ecg_channel:
                 ecg = None if choice.casefold() == NO_COLUMN else signals[column_index(choice, names, "--ecg-channel")]
-            source.ecg = side_trace(ecg, "ECG", source.notes, progress) if ecg else None
+            source.ecg = read_auxiliary(ecg, "ECG", source.notes, progress) if ecg else None
             if "breathing" in named:
-                source.breathing = side_trace(named["breathing"], "breathing", source.notes, progress)
+                source.breathing = read_auxiliary(named["breathing"], "breathing", source.notes, progress)
             yield source
 
 

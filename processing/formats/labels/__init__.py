@@ -1,4 +1,4 @@
-"""Label files, told apart by their extension."""
+"""Reading and writing label files, in the format that their extension names."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence

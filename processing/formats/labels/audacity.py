@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from processing.annotations import Label
 from processing.errors import InputError
 from processing.formats.labels import circor
-from processing.formats.labels.common import LabelFile, Rendered, count, on_lines, seconds, unheld
+from processing.formats.labels.common import LabelFile, Rendered, count, metadata_losses, on_lines, seconds
 from processing.formats.labels.context import LabelContext
 from processing.formats.labels.tables.cells import number
 from processing.formats.labels.tables.rows import read_table
@@ -21,7 +21,7 @@ CIRCOR_PATIENT = re.compile(r"\s*\S+ \d+ \d+\s+(?:AV|PV|TV|MV|Phc) \S+\.hea ")
 
 
 def parse(text: str, context: LabelContext) -> LabelFile:
-    """Read a .txt file: Audacity's, or any other table of labels."""
+    """Parse a .txt file: Audacity's, or any other table of labels. Raises as `read_table` does."""
     if CIRCOR_PATIENT.match(text):
         raise InputError("line 1: this describes a CirCor patient and holds no labels; those are in the .tsv files")
     lines = text.split("\n")
@@ -66,7 +66,7 @@ def render(labels: Sequence[Label], duration_s: float | None) -> Rendered:
         band = [hz if isinstance(hz := label.details.get(key), int | float) else OPEN_HZ for key in BAND]
         if band != [OPEN_HZ, OPEN_HZ]:
             lines.append(f"\\\t{band[0]:f}\t{band[1]:f}\n")
-    losses = unheld(labels, held_details=BAND)
+    losses = metadata_losses(labels, held_details=BAND)
     if flattened:
         losses.insert(
             0, f"Audacity labels hold no tab or line break; they became spaces in {count(flattened, 'label')}"

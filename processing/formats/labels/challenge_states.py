@@ -18,7 +18,7 @@ NOISE_STARTS, NOISE_ENDS = "(N", "N)"
 
 
 def read(path: Path, context: LabelContext) -> LabelFile:
-    """Read the states. Each lasts until the next."""
+    """Read the states as labels, each lasting until the next. Raises `InputError` if the file holds none."""
     table = next((value for name, value in load_variables(path).items() if name.startswith("state_ans")), None)
     if table is None:
         raise InputError("it holds no variable state_ans, so it is no state file of the 2016 Challenge")

@@ -6,7 +6,16 @@ from itertools import pairwise
 
 from processing.annotations import Label, State
 from processing.errors import InputError
-from processing.formats.labels.common import LabelFile, Rendered, count, on_lines, quoted, seconds, some, unheld
+from processing.formats.labels.common import (
+    LabelFile,
+    Rendered,
+    count,
+    metadata_losses,
+    on_lines,
+    quoted,
+    seconds,
+    some,
+)
 from processing.formats.labels.context import LabelContext
 from processing.formats.labels.tables.cells import number
 from processing.formats.labels.tables.rows import LabelRow
@@ -18,7 +27,7 @@ ODD_S = SLACK_S + 1e-9
 
 
 def are_states(rows: Sequence[LabelRow], context: LabelContext) -> bool:
-    """Whether numbers in place of names are CirCor's states, which follow the cycle. If so, a note says it."""
+    """Return whether the rows' texts are CirCor's state numbers, which follow the cycle. If so, add a note."""
     states = [number(row.text) for row in sorted(rows, key=lambda row: row.start_s)]
     if not all(state in range(len(State)) for state in states):
         return False
@@ -34,7 +43,7 @@ def are_states(rows: Sequence[LabelRow], context: LabelContext) -> bool:
 
 
 def from_rows(rows: Sequence[LabelRow]) -> LabelFile:
-    """Turn rows of states into labels, with notes on gaps, overlaps and order."""
+    """Turn rows of states into labels, with notes on gaps, overlaps and order. Raises `InputError` for a bad state."""
     notes = []
     kept, labels = [], []
     for row in rows:
@@ -93,7 +102,10 @@ def _oddities(rows: Sequence[LabelRow]) -> list[str]:
 
 
 def render(labels: Sequence[Label], duration_s: float | None) -> Rendered:
-    """Systole and diastole follow from the sounds, and state 0 fills the rest."""
+    """Write labels as CirCor's rows, with notes on what they cannot hold.
+
+    Systole and diastole follow from the sounds, and state 0 fills the rest, up to `duration_s` if that is given.
+    """
     cycle = [label for label in with_phases(labels) if label.text in STATE_OF_NAME]
     rows: list[tuple[float, float, State]] = []
     reach_s, overlaps = 0.0, 0
@@ -106,7 +118,7 @@ def render(labels: Sequence[Label], duration_s: float | None) -> Rendered:
     if duration_s is not None and duration_s - reach_s > ODD_S:
         rows.append((reach_s, duration_s, State.UNSURE))
 
-    losses = unheld(cycle)
+    losses = metadata_losses(cycle)
     if others := Counter(label.text for label in labels if label.text not in STATE_OF_NAME):
         names = some([f"{quoted(text)} ×{times}" for text, times in others.most_common()])
         losses.insert(0, f"CirCor TSV holds only the cycle; {count(others.total(), 'label')} left out: {names}")

@@ -18,6 +18,8 @@ MOST_QUOTED_CHARACTERS = 40
 
 @dataclass(frozen=True)
 class LabelFile:
+    """The contents of a label file: its labels in time order, and what else it tells."""
+
     labels: list[Label]
     notes: tuple[str, ...] = ()
     """What is odd about the file, for the user."""
@@ -29,13 +31,18 @@ class LabelFile:
 
 @dataclass(frozen=True)
 class Rendered:
+    """The text of a label file, ready to write."""
+
     text: str
     losses: tuple[str, ...] = ()
     """What the format cannot hold, for the user."""
 
 
 def seconds(time_s: float) -> str:
-    """A time as short text. A large one keeps its decimal point, so that no reader takes it for a sample number."""
+    """Format a time in seconds as short text.
+
+    A large one keeps its decimal point, so that no reader takes it for a sample number.
+    """
     text = f"{time_s + 0.0:.{DECIMALS}f}".rstrip("0")
     return text + "0" if text.endswith(".") and time_s >= 5 else text.rstrip(".")
 
@@ -46,7 +53,7 @@ def count(number: int, noun: str) -> str:
 
 
 def quoted(text: str) -> str:
-    """A user's text, short and on one line, for a message."""
+    """Quote a user's text for a message, shortened and on one line."""
     short = text if len(text) <= MOST_QUOTED_CHARACTERS else text[:MOST_QUOTED_CHARACTERS] + "…"
     return "“" + "".join(char if char.isprintable() else " " for char in short) + "”"
 
@@ -62,7 +69,7 @@ def on_lines(lines: Sequence[int]) -> str:
 
 
 def span_problem(start_s: float, end_s: float) -> str | None:
-    """Why two times cannot be a label's, if they cannot."""
+    """Return why two times cannot be a label's start and end; None if they can."""
     if not (abs(start_s) < LONGEST_S and abs(end_s) < LONGEST_S):
         return "the time is too large to be in seconds"
     if start_s < 0:
@@ -78,8 +85,11 @@ def check_span(line: int, start_s: float, end_s: float) -> None:
         raise InputError(f"line {line}: {problem}")
 
 
-def unheld(labels: Iterable[Label], *, held_details: Sequence[str] = ()) -> list[str]:
-    """What only the product's own format holds, among these labels."""
+def metadata_losses(labels: Iterable[Label], *, held_details: Sequence[str] = ()) -> list[str]:
+    """Return a line for the user on each kind of metadata of `labels` that only Precordium's JSON can hold.
+
+    Those are the proposed flag, the origin, and any details but the `held_details` that the target format keeps.
+    """
     labels = list(labels)
     losses = []
     if proposals := sum(label.proposed and label.origin is not None for label in labels):

@@ -32,7 +32,7 @@ class LabelledAudio:
 
 @dataclass
 class LabelContext:
-    """Handed to every reader of labels."""
+    """What every reader of labels is given besides the file, and where it notes its assumptions."""
 
     choices: Choices[LabelOptions] | None = None
     audio: LabelledAudio | None = None
@@ -50,7 +50,7 @@ class LabelContext:
             self.choices.for_layout(preview)
 
     def known_audio(self) -> LabelledAudio:
-        """The recording that was given, or else a sound file beside the labels that has their stem."""
+        """Return the recording that was given, or else a sound file beside the labels that has their stem."""
         if self.audio and self.audio.rate_hz:
             return self.audio
         if self.choices:
@@ -64,13 +64,16 @@ class LabelContext:
         return self.audio or LabelledAudio("")
 
     def rate_hz(self, stated_hz: float | None, problem: str) -> float:
-        """The rate of sample numbers: the user's, the file's or the recording's. Else raises `AmbiguousFileError`."""
+        """Return the rate of sample numbers: the user's, else the file's `stated_hz`, else the recording's.
+
+        Raises `AmbiguousFileError`, with the text `problem`, if there is none.
+        """
         if not (rate_hz := self.options.rate_hz or stated_hz or self.known_audio().rate_hz):
             raise AmbiguousFileError(problem, GIVE_RATE)
         return rate_hz
 
     def chosen_recording(self, names: Iterable[str]) -> str:
-        """Of the recordings that a file names, the one whose labels are wanted. Else raises `AmbiguousFileError`."""
+        """Return the one of `names` whose labels are wanted. Raises `AmbiguousFileError` if that is not clear."""
         held, asked = list(dict.fromkeys(names)), self.options.recording
         if self.choices and len(held) > 1:
             self.choices.preview = Preview(self.choices.preview.names, self.choices.preview.rows, tuple(held))
@@ -91,7 +94,7 @@ class LabelContext:
 
 
 def names_recording(cell: str) -> bool:
-    """Whether a cell is the name of a sound file."""
+    """Return whether a cell is the name of a sound file."""
     return Path(_file_name(cell)).suffix in RECORDING_SUFFIXES
 
 

@@ -1,4 +1,4 @@
-"""What lies beside a recording: the audio's own files, and label files from other tools."""
+"""Finding the label files that other tools have left beside a recording, and fingerprinting its audio."""
 
 import hashlib
 from contextlib import suppress
@@ -15,13 +15,16 @@ from processing.formats.text import decode_text
 # A longer file is fingerprinted by evenly spaced blocks, so that the first save need not wait for it.
 BLOCKS, BLOCK_BYTES = 128, 65_536
 SKIPPED_LINES = 100  # more than any header
-# Tables and notes share these extensions, so failing to read one as labels is no news.
+# Tables and notes share these extensions, so failing to read one as labels is not reported.
 SHARED_SUFFIXES = (".txt", ".csv", ".json", ".xlsx")
 OTHER_ENDINGS = (".atr", ".xlsx", "_StateAns.mat")
 
 
 def fingerprint(audio: Path) -> str:
-    """SHA-256 of the audio file (with a WFDB header's signal files); above 8 MiB, of its size and 128 blocks."""
+    """Return the hexadecimal SHA-256 of an audio file, with its signal files if it is a WFDB header.
+
+    A file above 8 MiB counts by its size and 128 blocks. Raises `OSError` if one cannot be read.
+    """
     signals = [audio.with_suffix(suffix) for suffix in (".wav", ".dat")] if audio.suffix.lower() == ".hea" else []
     digest = hashlib.sha256()
     for path in [audio, *filter(Path.is_file, signals)]:
@@ -38,10 +41,10 @@ def fingerprint(audio: Path) -> str:
 
 
 def label_files_beside(audio: Path, folder: Path | None = None) -> dict[Path, LabelFile | InputError]:
-    """The label files that share the recording's stem, each with its contents or why it cannot be read.
+    """Find the label files that share the recording's stem. Returns each one's contents, or its error.
 
-    They are sought in the recording's own folder, or in another. Files that hold something else, such as the results of
-    `analyze` or a CirCor patient's details, are passed over.
+    They are sought in the recording's own folder, or in `folder`. Files that hold something else, such as the results
+    of `analyze` or a CirCor patient's details, are passed over.
     """
     found: dict[Path, LabelFile | InputError] = {}
     for suffix in (*(candidate.suffix for candidate in FORMATS), *OTHER_ENDINGS):
@@ -63,7 +66,7 @@ def label_files_beside(audio: Path, folder: Path | None = None) -> dict[Path, La
 
 
 def holds_samples(table: Path) -> bool:
-    """Whether a text table's first rows are samples: hundreds of them, and not each with a state or a name."""
+    """Return whether a text table's first rows are samples: hundreds of them, not each with a state or a name."""
     with suppress(InputError, OSError), table.open("rb") as file:
         rows = [line.split() for line in decode_text(file.read(BLOCK_BYTES)).splitlines()[SKIPPED_LINES:-1]]
         last = {cells[-1] for cells in rows if cells}

@@ -20,17 +20,21 @@ LARGEST_CELL = 50_000_000
 
 
 def is_json(text: str) -> bool:
-    """Whether a .json file is Label Studio's, which is a list of tasks or one task."""
+    """Return whether the text of a .json file is Label Studio's, which is a list of tasks or one task."""
     return bool(re.match(r'\s*(\[|\{(?!.*"format_version").*"(annotations|result)"\s*:)', text, re.DOTALL))
 
 
 def is_csv(text: str) -> bool:
-    """Whether a table holds Label Studio's regions."""
+    """Return whether a table holds Label Studio's regions."""
     return bool(_IN_CELL.search(text, 0, 20_000))
 
 
 def parse(text: str, context: LabelContext) -> LabelFile:
-    """Read one task's regions: those of its last annotation, and never a model's predictions."""
+    """Read one task's regions: those of its last annotation, and never a model's predictions.
+
+    Raises `AmbiguousFileError` if `context` does not tell which task is meant, and `InputError` if the export is
+    broken.
+    """
     limit = csv.field_size_limit(LARGEST_CELL)
     try:
         if is_json(text):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-PATIENCE_S, POLL_S = 0.3, 0.01
+TIMEOUT_S, POLL_S = 0.3, 0.01
 LOCK_FILE = ".precordium.lock"
 BUSY = "another program is writing there"
 
@@ -26,7 +26,7 @@ def file_lock(folder: Path) -> Iterator[None]:
     folder.stat()  # filelock would create a folder that is gone.
     lock = FileLock(folder / LOCK_FILE)
     try:
-        lock.acquire(timeout=PATIENCE_S, poll_interval=POLL_S)
+        lock.acquire(timeout=TIMEOUT_S, poll_interval=POLL_S)
     except Timeout:
         raise OSError(errno.EBUSY, BUSY) from None
     try:
@@ -43,7 +43,7 @@ def directory_lock(folder: Path) -> Iterator[None]:
 
     handle = os.open(folder, os.O_RDONLY)
     try:
-        for _ in range(round(PATIENCE_S / POLL_S)):
+        for _ in range(round(TIMEOUT_S / POLL_S)):
             try:
                 fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:

@@ -28,13 +28,18 @@ class NewerFormatError(InputError):
 
 @dataclass(frozen=True)
 class Stored:
+    """The contents of a Precordium label file."""
+
     labels: Sequence[Label] = ()
     fields: Mapping[str, Any] = field(default_factory=dict)
     """Everything else at the top of the file: `audio`, `annotator`, `status`, `duration_s`, `phases_implied`…"""
 
 
 def load(text: str) -> Stored:
-    """The labels in time order, and all other fields. Raises `InputError` for a damaged file or a newer format."""
+    """Parse the text of a label file into its labels, in time order, and all other fields.
+
+    Raises `InputError` for a damaged file, and `NewerFormatError` for a newer format.
+    """
     try:
         top = json.loads(text, parse_constant=_refuse_constant)
     except json.JSONDecodeError as error:
@@ -54,7 +59,7 @@ def load(text: str) -> Stored:
 
 
 def dump(stored: Stored, lines: Lines | None = None) -> str:
-    """The file's text, with one label a line, so that the file reads and compares well.
+    """Return the file's text, with one label a line, so that the file reads and compares well.
 
     With the `lines` of the last call, only the labels that have changed since are encoded.
     """
@@ -69,7 +74,7 @@ def dump(stored: Stored, lines: Lines | None = None) -> str:
 
 
 def parse(text: str) -> LabelFile:
-    """The labels with their phases, as the other label formats give them."""
+    """Parse the labels with their phases spelled out, as the other formats give them. Raises as `load` does."""
     stored = load(text)
     labels = with_phases(stored.labels) if stored.fields.get("phases_implied") is True else list(stored.labels)
     duration_s = stored.fields.get("duration_s")
@@ -79,7 +84,7 @@ def parse(text: str) -> LabelFile:
 
 
 def render(labels: Sequence[Label], duration_s: float | None) -> Rendered:
-    """The text of a file that holds just these labels."""
+    """Return the text of a file that holds just these labels, and `duration_s` if that is given."""
     return Rendered(dump(Stored(labels, {} if duration_s is None else {"duration_s": duration_s})))
 
 
@@ -101,7 +106,7 @@ def _is_number(value: object) -> TypeGuard[float]:
 
 
 def label_to_json(label: Label) -> dict[str, Any]:
-    """A label as the JSON object that stores it."""
+    """Convert a label to the JSON object that stores it."""
     entry: dict[str, Any] = {"start_s": label.start_s, "end_s": label.end_s, "label": label.text}
     if origin := label.origin:
         entry["origin"] = {"kind": origin.kind, "name": origin.name}
@@ -115,7 +120,10 @@ def label_to_json(label: Label) -> dict[str, Any]:
 
 
 def label_from_json(index: int, entry: object, origins: dict[Origin, Origin]) -> Label:
-    """The label of a stored object. `index` is for an `InputError`; equal origins are shared through `origins`."""
+    """Convert a stored JSON object to a label. Equal origins share one object, through the cache `origins`.
+
+    Raises `InputError`, naming the label by `index`, if a field is missing or invalid.
+    """
     if not isinstance(entry, dict) or not isinstance(entry.get("label"), str):
         raise InputError(f"label {index}: its “label” must be text")
     start_s, end_s, confidence = entry.get("start_s", ""), entry.get("end_s", ""), entry.get("confidence")

@@ -34,7 +34,7 @@ STALE_PART_S = 60
 
 
 def sidecar_path(audio: Path, rater: str = "") -> Path:
-    """Where a recording's labels are stored: the final set beside it, a rater's own set in `raters/<rater>`.
+    """Return where a recording's labels are stored: the final set beside it, a rater's in `raters/<rater>`.
 
     The audio's extension stays in the name, since a.wav and a.flac may share a folder.
     """
@@ -42,13 +42,13 @@ def sidecar_path(audio: Path, rater: str = "") -> Path:
 
 
 def is_sidecar(path: Path) -> bool:
-    """Whether a file is the stored work on a recording: a rater's, or the final set beside the audio."""
+    """Return whether a file is the stored work on a recording: a rater's, or the final set beside the audio."""
     audio = path.with_name(path.name.removesuffix(SUFFIX) or path.name)
     return path.name.endswith(SUFFIX) and (audio.is_file() or path.parent.parent.name == RATERS_FOLDER)
 
 
 def raters_in(folder: Path) -> list[str]:
-    """The raters who have a label set for the recordings directly in a folder, by name."""
+    """List the raters who have a label set for the recordings directly in a folder, sorted by name."""
     try:
         found = [each.name for each in (folder / RATERS_FOLDER).iterdir() if each.is_dir()]
     except OSError:
@@ -66,7 +66,7 @@ def remove_stale_parts(folder: Path) -> None:
 
 @dataclass(frozen=True)
 class SidecarLocation:
-    """Where the work is."""
+    """The file that holds a recording's newest labels: the sidecar, or a rescue file."""
 
     path: Path
     diverted: str = ""
@@ -77,6 +77,8 @@ class SidecarLocation:
 
 @dataclass(frozen=True)
 class Opened:
+    """What `Sidecar.open` found: the newest work, which is None if there is none, and its location."""
+
     stored: Stored | None
     place: SidecarLocation
     conflicts: tuple[Path, ...] = ()
@@ -88,7 +90,11 @@ class ChangedError(Exception):
 
 
 class Sidecar:
-    """One recording's stored labels. Opening writes nothing. Use it from one thread at a time."""
+    """One recording's stored labels. Opening writes nothing. Use it from one thread at a time.
+
+    `rater` is empty for the final set. Work that the sidecar cannot take goes to the first of `rescue_folders` that
+    can.
+    """
 
     def __init__(self, audio: Path, rescue_folders: Sequence[Path], rater: str = "") -> None:
         self.path, self._rater = sidecar_path(audio, rater), rater
@@ -106,7 +112,7 @@ class Sidecar:
         return self._rescued is not None
 
     def is_outdated(self) -> bool:
-        """Whether other work has been stored since the last read or write, and none of ours waits in a rescue file."""
+        """Return whether other work was stored since the last read or write, and none of ours is in a rescue file."""
         with suppress(InputError, OSError):
             data = _read(self.path)
             return not self._rescued and (bool(self._rescue_files()) or (data and _digest(data)) != self._seen)
@@ -140,7 +146,7 @@ class Sidecar:
         return Opened(stored, place, tuple(conflicts))
 
     def peek(self) -> Mapping[str, Any]:
-        """The newest stored fields, without the cost of the labels; empty where nothing readable is stored."""
+        """Read the newest stored fields, without the cost of the labels; empty if nothing readable is stored."""
         for path in _newest_first([self.path, *self._rescue_files()]):
             with suppress(InputError, OSError, ValueError, RecursionError):
                 if isinstance(top := json.loads(decode_text(_read(path) or b"")), dict):
@@ -148,7 +154,7 @@ class Sidecar:
         return {}
 
     def save(self, stored: Stored) -> SidecarLocation:
-        """Write the work, and say where. Raises `OSError` only when no place at all will take it."""
+        """Write the work, and return where. Raises `OSError` only if no rescue folder can be written either."""
         diverted, blocked = self._unreadable, bool(self._unreadable)
         if not blocked:
             try:
@@ -185,7 +191,7 @@ class Sidecar:
             # Never the recording's own folder: if that is gone, the drive may be too.
             self.path.parent.parent.mkdir(exist_ok=True)
             self.path.parent.mkdir(exist_ok=True)
-        self._seen = _swap(self.path, self._seen, native.dump(stored, self._lines))
+        self._seen = _replace_if_unchanged(self.path, self._seen, native.dump(stored, self._lines))
         self._drop_rescued()
         return SidecarLocation(self.path)
 
@@ -200,7 +206,7 @@ class Sidecar:
         failure = OSError(errno.ENOENT, "there is no other folder to save in")
         if self._rescued:
             with suppress(ChangedError, OSError):
-                self._rescued_seen = _swap(self._rescued, self._rescued_seen, text)
+                self._rescued_seen = _replace_if_unchanged(self._rescued, self._rescued_seen, text)
                 return self._rescued
         for folder in self._rescue_folders:
             # Cut short, because the sidecar's own name may be what was too long.
@@ -208,7 +214,7 @@ class Sidecar:
             try:
                 folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
                 folder.mkdir(exist_ok=True)
-                seen = _swap(path, None, text)
+                seen = _replace_if_unchanged(path, None, text)
             except OSError as error:
                 failure = error
                 continue
@@ -227,7 +233,7 @@ class Sidecar:
 
 
 def set_aside(path: Path) -> Path:
-    """Rename a label file so that it is kept, can be imported, and is no longer opened by itself."""
+    """Rename a label file to a backup, which can be imported but is no longer opened, and return the new path."""
     return path.rename(path.with_name(f"{path.name.removesuffix(SUFFIX)}.backup-{_stamp()}.json"))
 
 
@@ -259,7 +265,7 @@ def _read(path: Path) -> bytes | None:
         return None
 
 
-def _swap(path: Path, seen: str | None, text: str) -> str:
+def _replace_if_unchanged(path: Path, seen: str | None, text: str) -> str:
     """Replace a file that still has the digest `seen`, or is gone, and return the new digest."""
     path, data = Path(os.path.realpath(path)), text.encode()
     with folder_lock(path.parent), replacing(path, durable=True) as scratch:

@@ -9,7 +9,7 @@ from processing.annotations import Label
 from processing.errors import InputError
 from processing.formats.cells import cell_text, text_cell
 from processing.formats.labels import circor, label_studio
-from processing.formats.labels.common import LabelFile, Rendered, quoted, seconds, unheld
+from processing.formats.labels.common import LabelFile, Rendered, metadata_losses, quoted, seconds
 from processing.formats.labels.context import LabelContext
 from processing.formats.labels.tables.cells import number
 from processing.formats.labels.tables.rows import LabelTable, read_table
@@ -21,7 +21,7 @@ BYTE_ORDER_MARK = "\ufeff"
 
 
 def parse(text: str, context: LabelContext) -> LabelFile:
-    """Read a .csv file."""
+    """Parse a .csv file: Label Studio's, CirCor's states, or labels by name. Raises as `read_table` does."""
     if label_studio.is_csv(text):
         return label_studio.parse(text, context)
     table = read_table(text, context, quoting=True)
@@ -33,7 +33,7 @@ def parse(text: str, context: LabelContext) -> LabelFile:
 
 
 def parse_tsv(text: str, context: LabelContext) -> LabelFile:
-    """Read a .tsv file: CirCor's states, or else any labels by name, such as the events of BIDS."""
+    """Parse a .tsv file: CirCor's states, or else labels by name, as in BIDS events. Raises as `read_table` does."""
     if label_studio.is_csv(text):
         return label_studio.parse(text, context)
     table = read_table(text, context, quoting=False)
@@ -44,7 +44,10 @@ def parse_tsv(text: str, context: LabelContext) -> LabelFile:
 
 
 def read_workbook(path: Path, context: LabelContext) -> LabelFile:
-    """Read the one sheet that holds labels. Several such sheets are taken for several recordings."""
+    """Read the one sheet that holds labels. Several such sheets are taken for several recordings.
+
+    Raises `AmbiguousFileError` if `context` does not tell which of them is meant, and `InputError` if it is broken.
+    """
     sheets = sheets_as_text(path)
     holding = [name for name, text in sheets.items() if len(sheets) == 1 or _holds_labels(text)]
     name = context.chosen_recording(holding) if len(holding) > 1 else next(iter(holding or sheets))
@@ -79,7 +82,9 @@ def render(labels: Sequence[Label], duration_s: float | None) -> Rendered:
         rows.append([seconds(label.start_s), seconds(label.end_s), *map(_cell, texts)])
     text = "".join(",".join(row) + "\n" for row in rows)
     # Without the mark, Excel reads UTF-8 as the local code page.
-    return Rendered(text if text.isascii() else BYTE_ORDER_MARK + text, tuple(unheld(labels, held_details=details)))
+    return Rendered(
+        text if text.isascii() else BYTE_ORDER_MARK + text, tuple(metadata_losses(labels, held_details=details))
+    )
 
 
 def _cell(text: str) -> str:

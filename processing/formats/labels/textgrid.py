@@ -15,10 +15,10 @@ from processing.formats.labels.common import (
     Rendered,
     check_span,
     count,
+    metadata_losses,
     quoted,
     seconds,
     some,
-    unheld,
 )
 from processing.formats.labels.context import LabelContext
 from processing.formats.labels.tables.cells import number
@@ -31,7 +31,7 @@ KEYS = re.compile(
 OWN_TIER = re.compile(rf"(?:{'|'.join(lane.value for lane in Lane)})(?: points)?(?: \d+)?")
 
 
-class Values:
+class _Values:
     """The file's values in order, each checked to be of the kind expected."""
 
     def __init__(self, text: str) -> None:
@@ -41,6 +41,7 @@ class Values:
         self.line = 1
 
     def next(self) -> re.Match[str] | None:
+        """Return the next value's token, or None at the end. Raises `InputError` for an unclosed quotation."""
         for token in self._tokens:
             if token.lastgroup is None or (token.lastgroup == "word" and KEYS.fullmatch(token[0])):
                 continue
@@ -52,6 +53,7 @@ class Values:
         return None
 
     def take(self, kind: str, what: str) -> str:
+        """Return the next value, of `kind` `text` or `word`, or raise `InputError` that `what` was expected."""
         token = self.next()
         if token is None:
             raise InputError(f"line {self.line}: the file ends where {what} should follow")
@@ -60,15 +62,18 @@ class Values:
         return token[kind]
 
     def text(self, what: str) -> str:
+        """Take a quoted text."""
         return self.take("text", f"{what} in quotation marks").replace('""', '"')
 
     def number(self, what: str) -> float:
+        """Take a number."""
         word = self.take("word", what)
         if (value := number(word)) is None:
             raise InputError(f"line {self.line}: expected {what}, not {quoted(word)}")
         return value
 
     def size(self, what: str) -> int:
+        """Take a whole number that is not negative."""
         value = self.number(what)
         if value < 0 or not value.is_integer():
             raise InputError(f"line {self.line}: {what} is not a whole number")
@@ -80,11 +85,11 @@ Tier = tuple[str, bool, list[Label]]
 
 
 def parse(text: str, context: LabelContext) -> LabelFile:
-    """Read a TextGrid in any of its text forms."""
+    """Parse a TextGrid in any of its text forms. Raises `InputError`, naming the line, if it is broken."""
     head = re.search(r'"ooTextFile[^"]*"[^"]*"TextGrid"|"Praat (chronological) TextGrid text file"', text[:2000])
     if not head:
         raise InputError("line 1: not a TextGrid in text form; in Praat, use “Save as text file”")
-    values = Values("\n" * text.count("\n", 0, head.end()) + text[head.end() :])
+    values = _Values("\n" * text.count("\n", 0, head.end()) + text[head.end() :])
     values.number("the start time")
     duration_s = values.number("the end time")
     tiers = _chronological_tiers(values) if head[1] else _listed_tiers(values)
@@ -96,7 +101,7 @@ def parse(text: str, context: LabelContext) -> LabelFile:
     return LabelFile(labels, (), duration_s if 0 < duration_s < LONGEST_S else None)
 
 
-def _listed_tiers(values: Values) -> list[Tier]:
+def _listed_tiers(values: _Values) -> list[Tier]:
     flag = values.take("word", "<exists>")
     if flag not in ("<exists>", "<absent>"):
         raise InputError(f"line {values.line}: expected <exists>, not {quoted(flag)}")
@@ -110,7 +115,7 @@ def _listed_tiers(values: Values) -> list[Tier]:
     return tiers
 
 
-def _chronological_tiers(values: Values) -> list[Tier]:
+def _chronological_tiers(values: _Values) -> list[Tier]:
     tiers = [_empty_tier(values) for _ in range(values.size("the number of tiers"))]
     while token := values.next():
         if (place := number(token[0])) not in range(1, len(tiers) + 1):
@@ -119,7 +124,7 @@ def _chronological_tiers(values: Values) -> list[Tier]:
     return tiers
 
 
-def _empty_tier(values: Values) -> Tier:
+def _empty_tier(values: _Values) -> Tier:
     kind = values.text("a tier's class")
     if kind not in ("IntervalTier", "TextTier"):
         raise InputError(f"line {values.line}: {quoted(kind)} is neither IntervalTier nor TextTier")
@@ -129,7 +134,7 @@ def _empty_tier(values: Values) -> Tier:
     return name, kind == "IntervalTier", []
 
 
-def _add_label(values: Values, tier: Tier) -> None:
+def _add_label(values: _Values, tier: Tier) -> None:
     name, intervals, labels = tier
     start_s = values.number("a time")
     end_s = values.number("an end time") if intervals else start_s
@@ -158,7 +163,7 @@ def render(labels: Sequence[Label], duration_s: float | None) -> Rendered:
     for index, (name, tier) in enumerate(tiers, 1):
         lines.append(f"    item [{index}]:")
         lines += ["        " + line for line in _tier_lines(name, tier, end_s)]
-    losses = unheld(held)
+    losses = metadata_losses(held)
     if blank := len(labels) - len(held):
         losses.insert(0, f"a TextGrid takes an interval with no text for a gap; {count(blank, 'label')} left out")
     return Rendered("\n".join(lines) + "\n", tuple(losses))

@@ -17,7 +17,7 @@ MOST_CHUNK_BYTES, MOST_CHUNKS = 16_000_000, 500_000
 
 
 def read(path: Path, context: LabelContext) -> LabelFile:
-    """Read the marks, and none of the sound."""
+    """Read the cue marks and regions as labels, and none of the sound. Raises `InputError` if the WAV is damaged."""
     regular_file_size(path)
     starts: dict[int, int] = {}
     lengths: dict[int, int] = {}

@@ -11,7 +11,7 @@ import numpy as np
 from processing.annotations import Label
 from processing.errors import InputError
 from processing.formats.folders import companion
-from processing.formats.labels.common import LabelFile, count, span_problem, unheld
+from processing.formats.labels.common import LabelFile, count, metadata_losses, span_problem
 from processing.formats.labels.context import LabelContext
 from processing.formats.text import check_size, parsing, read_text
 from processing.labelling.names import canonical_name, in_order
@@ -27,7 +27,10 @@ _DEFINITION = re.compile(rb"## (?!time resolution: \d|annotation type definition
 
 
 def read(path: Path, context: LabelContext) -> LabelFile:
-    """Read an annotation file. Its rate is its own, or else that of its record's header."""
+    """Read an annotation file. Its rate is its own, or else that of its record's header.
+
+    Raises `InputError` if it is damaged, and `AmbiguousFileError` if no rate is known.
+    """
     import wfdb
 
     check_size(path, MOST_BYTES)
@@ -89,10 +92,13 @@ def _spans(marks: Sequence[tuple[int, object, str, int]]) -> list[tuple[int, int
 
 
 def render(labels: Sequence[Label], rate_hz: float | None) -> tuple[bytes, list[str]]:
-    """Return the file's content, and what it cannot hold. Times are rounded to samples at `rate_hz`."""
+    """Return the file's content, and what it cannot hold. Times are rounded to samples at `rate_hz`.
+
+    Raises `InputError` if more than `MOST_OPEN` labels overlap.
+    """
     import wfdb
 
-    rate_hz, losses = rate_hz or DEFAULT_RATE_HZ, unheld(labels)
+    rate_hz, losses = rate_hz or DEFAULT_RATE_HZ, metadata_losses(labels)
     marks: list[tuple[int, int, str, str, int]] = []
     ends: list[int] = []  # of the last interval under each number, which pairs a `)` with its `(`
     for label in labels:

@@ -40,7 +40,7 @@ class WorkState:
 
     @classmethod
     def from_fields(cls, fields: Fields) -> WorkState:
-        """The state in a sidecar's fields. A value of the wrong type counts as absent."""
+        """Read the state from a sidecar's fields. A value of the wrong type counts as absent."""
         status, flag_reason, raters = fields.get("status"), fields.get("flag_reason"), fields.get("raters")
         return cls(
             status == "done",
@@ -53,7 +53,7 @@ class WorkState:
         )
 
     def into_fields(self, fields: Fields, *, started: bool) -> dict[str, Any]:
-        """A sidecar's fields with this state in them. `started` tells `in progress` from `new`."""
+        """Return a sidecar's `fields` with this state in them. `started` tells `in progress` from `new`."""
         disagreements = [
             {rater: list(map(native.label_to_json, labels)) for rater, labels in each.choices}
             for each in self.disagreements
@@ -70,18 +70,18 @@ class WorkState:
 
 
 def audio_field(audio: Path) -> dict[str, str]:
-    """A recording's name and fingerprint, as its sidecar stores them. Raises `OSError` if it cannot be read."""
+    """Return a recording's name and fingerprint, as its sidecar stores them. Raises `OSError` if it is unreadable."""
     return {"name": audio.name, "sha256": fingerprint(audio)}
 
 
 def is_for_other_audio(fields: Fields, audio: Mapping[str, str]) -> bool:
-    """Whether the stored fingerprint differs from that of `audio_field`. A new name alone changes nothing."""
+    """Return whether the stored fingerprint differs from that in `audio`, an `audio_field`. Names do not count."""
     stored = fields.get("audio")
     return isinstance(stored, dict) and "sha256" in audio and stored.get("sha256", audio["sha256"]) != audio["sha256"]
 
 
 def status_of(fields: Fields) -> Status:
-    """A recording's status in the work queue. A flag hides any other."""
+    """Return a recording's status in the work queue. A flag hides any other."""
     status = fields.get("status", "in progress" if fields else "new")
     if fields.get("flagged") is True:
         return "flagged"
@@ -92,34 +92,34 @@ def status_of(fields: Fields) -> Status:
     return "done" if status == "done" else "new" if status == "new" else "in progress"
 
 
-def seconds_of(fields: Fields, key: str) -> float | None:
-    """A stored length of time, such as `duration_s`; None unless it is a plausible number above 0."""
+def positive_number_of(fields: Fields, key: str) -> float | None:
+    """Return the stored number `key`, such as `duration_s` or `rate_hz`; None unless it is plausible and above 0."""
     value = fields.get(key)
     return float(value) if isinstance(value, int | float) and 0 < value < LONGEST_S else None
 
 
 def section_of(fields: Fields, name: str) -> dict[str, Any]:
-    """What another part of the product keeps with the labels; empty if nothing."""
+    """Return the section `name`, which another part of the product stores with the labels; empty if absent."""
     sections = fields.get("sections")
     section = sections.get(name) if isinstance(sections, dict) else None
     return dict(section) if isinstance(section, dict) else {}
 
 
 def with_section(fields: Fields, name: str, section: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields with one section replaced."""
+    """Return `fields` with the section `name` replaced."""
     sections = fields.get("sections")
     return {**fields, "sections": {**(sections if isinstance(sections, dict) else {}), name: dict(section)}}
 
 
 def checked_labels_of(stored: Stored) -> list[Label]:
-    """The `checked_labels` of stored work; none if the recording was judged unusable."""
+    """Return the `checked_labels` of stored work; none if the recording was judged unusable."""
     state = WorkState.from_fields(stored.fields)
     unsettled = (label for each in state.disagreements for label in each.labels)
     return [] if state.unusable else checked_labels(stored.labels, unsettled)
 
 
 def confirmed_labels(audio: Path) -> list[Label]:
-    """The checked labels of a recording's final set; none without a sidecar, or if the audio has changed since.
+    """Read the checked labels of a recording's final set; none without a sidecar, or if the audio has changed.
 
     A sidecar that cannot be read raises `InputError`.
     """

@@ -13,7 +13,7 @@ from app.window.import_choices import ask_how_to_read, noting_ambiguity
 from app.workspaces.annotate.session import LabelSession
 from app.workspaces.annotate.storage.reports import show_report
 from processing.curation.batch import BatchReport
-from processing.curation.importing import fullest, import_all, labels_to_import
+from processing.curation.importing import file_with_most_labels, import_all, labels_to_import
 from processing.curation.renamed import adopt_labels, former_names
 from processing.errors import InputError, reason
 from processing.formats.labels import READ_SUFFIXES, LabelFile, read_label_file
@@ -58,6 +58,8 @@ def read_with_choices(
 
 
 class LabelImport(QObject):
+    """The import commands, and the offer of label files that are dropped or found beside a recording."""
+
     comparison_requested = Signal(object)
     """The Path of a label file."""
     imported_many = Signal()
@@ -121,7 +123,7 @@ class LabelImport(QObject):
     def _offer(self, found: dict[Path, LabelFile | InputError]) -> None:
         if not found:
             return
-        path, contents = fullest(found)
+        path, contents = file_with_most_labels(found)
         usable = bool(contents.labels) if isinstance(contents, LabelFile) else isinstance(contents, AmbiguousFileError)
         self._offered = partial(self.import_file, path) if usable else None
         if self._session.status != "new":

@@ -31,7 +31,10 @@ _NAMES = re.compile(r"labels?|titles?|columns?|(ch(an(nel)?)?|sig(nal)?)?_?(name
 
 
 def open_matlab(path: Path, choices: Choices[ReadOptions], progress: Progress) -> DecodedStream:
-    """Open a MATLAB file, which may be the export of LabChart or BIOPAC."""
+    """Open a MATLAB file, which may be the export of LabChart or BIOPAC.
+
+    Raises `InputError` if it is damaged or holds no signal, and `AmbiguousFileError` if its rate or signal is unclear.
+    """
     variables = load_variables(path)
     if any(name.startswith("state_ans") for name in variables):
         raise InputError("this holds the labels of a recording, not its sound")
@@ -44,7 +47,7 @@ def open_matlab(path: Path, choices: Choices[ReadOptions], progress: Progress) -
 
 
 def open_numpy(path: Path, choices: Choices[ReadOptions], progress: Progress) -> DecodedStream:
-    """Open a .npy file, or the arrays of a .npz file."""
+    """Open a .npy file, or the arrays of a .npz file. Raises as `open_matlab` does, and for pickled objects."""
     size = check_size(path, MOST_TABLE_BYTES)
     with parsing("NumPy"), path.open("rb") as file:
         if not zipfile.is_zipfile(file) or path.suffix.lower() == ".npy":

@@ -64,6 +64,7 @@ class SampleTable:
 
     @property
     def preview(self) -> Preview:
+        """The columns' names and the first rows, as text."""
         rows = self.first_rows or tuple(tuple(f"{x:.10g}" for x in row) for row in self.values[:PREVIEW_ROWS])
         return Preview(tuple(self.names), rows)
 
@@ -251,15 +252,15 @@ class _Rows:
             end = text.find("\n", start + CHUNK_CHARACTERS) + 1 or len(text)
             chunk = text[start:end]
             try:
-                yield self._plain(chunk)
+                yield self._parse_plain(chunk)
                 self.last_line = line + chunk.count("\n")
             except ValueError:
-                yield self._untidy(chunk, line)
+                yield self._parse_by_cell(chunk, line)
             start, line = end, line + chunk.count("\n")
             progress(start / len(text))
 
-    def _plain(self, chunk: str) -> Float64:
-        """Twenty times as fast as `_untidy`; raises ValueError for anything but plain numbers and clock times."""
+    def _parse_plain(self, chunk: str) -> Float64:
+        """Twenty times as fast as `_parse_by_cell`; raises ValueError for all but plain numbers and clock times."""
         delimiter = self._dialect.delimiter
         if self._dialect.decimal == ",":
             if delimiter == "," or (re.search(r"\.\d{3}(?!\d)", chunk) and "." in chunk):
@@ -271,13 +272,13 @@ class _Rows:
             chunk.split("\n"),
             delimiter=None if delimiter == " " else delimiter,
             usecols=self._columns,
-            converters={self._columns[at]: _sure_clock_s for at in self._clocks} or None,
+            converters={self._columns[at]: _strict_clock_s for at in self._clocks} or None,
             quotechar='"',
             comments=None,
             ndmin=2,
         )
 
-    def _untidy(self, chunk: str, first_line: int) -> Float64:
+    def _parse_by_cell(self, chunk: str, first_line: int) -> Float64:
         rows, lines = [], chunk.split("\n")
         for at, line in enumerate(lines, first_line):
             cells = self._dialect.cells(line)
@@ -300,7 +301,7 @@ class _Rows:
         return np.array(rows, dtype=np.float64).reshape(-1, len(self._columns))
 
 
-def _sure_clock_s(cell: str) -> float:
+def _strict_clock_s(cell: str) -> float:
     if (time_s := clock_s(cell)) is None:
         raise ValueError
     return time_s

@@ -23,12 +23,12 @@ MOST_TABLE_BYTES = 100_000_000
 
 
 def open_text(path: Path, choices: Choices[ReadOptions], progress: Progress) -> DecodedStream:
-    """Open delimited text, such as a CSV or the export of LabChart or BIOPAC."""
+    """Open delimited text, such as a CSV or the export of LabChart or BIOPAC. Raises as `open_table` does."""
     return open_table(parse_numbers(read_text(path, most_bytes=MOST_TABLE_BYTES), progress), choices, progress)
 
 
 def open_workbook(path: Path, choices: Choices[ReadOptions], progress: Progress) -> DecodedStream:
-    """Open the longest sheet of an Excel workbook."""
+    """Open the longest sheet of an Excel workbook. Raises as `sheets_as_text` and `open_table` do."""
     sheets = sheets_as_text(path)
     name = max(sheets, key=lambda each: sheets[each].count("\n"))
     table = parse_numbers(sheets[name], progress)
@@ -40,7 +40,10 @@ def open_workbook(path: Path, choices: Choices[ReadOptions], progress: Progress)
 def open_table(
     table: SampleTable, choices: Choices[ReadOptions], progress: Progress, others: Sequence[Signal] = ()
 ) -> DecodedStream:
-    """Find the table's times and signals. `others` are signals of the same file that have their own rates."""
+    """Find the table's times and signals. `others` are signals of the same file that have their own rates.
+
+    Raises `AmbiguousFileError` if the sample rate cannot be told, and `InputError` if the table holds no recording.
+    """
     options = choices.for_layout(table.preview)
     if _holds_labels(table):
         raise InputError("this is a table of labels, not a recording")

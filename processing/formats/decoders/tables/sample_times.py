@@ -279,9 +279,9 @@ def _packets(times_s: Float64, counter: _Column | None, stated_hz: float | None)
     skips[starts] = lost
     places += skips.cumsum()
 
-    doubt_hz = (1 + 12 * rate_hz * float(stray_s.std()) / np.sqrt(len(starts))) / float(times_s[-1])
+    uncertainty_hz = (1 + 12 * rate_hz * float(stray_s.std()) / np.sqrt(len(starts))) / float(times_s[-1])
     usual = [stated_hz or 0, *USUAL_RATES_HZ, float(f"{rate_hz:.2g}"), round(rate_hz)]
-    rate_hz = float(next((each for each in usual if abs(each - rate_hz) <= doubt_hz), rate_hz))
+    rate_hz = float(next((each for each in usual if abs(each - rate_hz) <= uncertainty_hz), rate_hz))
     note = f"The times repeat, as when rounded or one to a packet, so the rows are spaced evenly at {rate_hz:.6g} Hz."
     if not (missing := places[-1] + 1 - len(places)):
         return Timing(rate_hz, None, [note])

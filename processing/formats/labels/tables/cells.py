@@ -39,14 +39,15 @@ def count_times(cells: Sequence[str]) -> int:
 
 
 def is_name(cell: str) -> bool:
-    """Text after one time marks a point, unless it looks like a mistyped end."""
+    """Return whether the cell after a single time is the name of a point, and not a mistyped end."""
     return not re.search(r"^\s*[-+.,\d]|\d[.,]|[.,]\d", cell)
 
 
 def split_lines(text: str, is_header: IsHeader, *, quoting: bool) -> tuple[list[Cells], str]:
     """Return the lines that are not empty, and their separator.
 
-    Without `quoting`, quotes between tabs are part of the text, as Audacity writes it.
+    Without `quoting`, quotes between tabs are part of the text, as Audacity writes it. `is_header` tells whether some
+    cells are a header. Raises `InputError` for an unclosed quotation.
     """
     separator = _separator(text, is_header, quoting)
     lines = (

@@ -86,7 +86,10 @@ def from_heading(cells: list[str]) -> Layout | None:
 
 
 def apply_choices(layout: Layout, options: LabelOptions) -> bool:
-    """Put in the columns that the user named, and return whether there are any."""
+    """Put the columns that `options` name into `layout`, and return whether there are any.
+
+    Raises `AmbiguousFileError` if one does not exist or is chosen for two roles.
+    """
     names = layout.heading or [""] * layout.width
     given = {role: getattr(options, f"{role}_column") for role in (*TIMES, "label")}
     chosen = {role: column_index(choice, names, "--columns") for role, choice in given.items() if choice}
@@ -102,7 +105,10 @@ def apply_choices(layout: Layout, options: LabelOptions) -> bool:
 
 
 def find_text_columns(layout: Layout, rows: Sequence[list[str]], *, keep_label: bool) -> None:
-    """Find the recording's name and the label among the columns that have no role yet."""
+    """Find the recording's name and the label among the columns that have no role yet.
+
+    They are added to `layout`. With `keep_label`, a label column that is already set stays.
+    """
     columns = _columns(rows, layout.width)
     free = [at for at in range(len(columns)) if at == layout.columns.get("label") or at not in layout.columns.values()]
     texts = [at for at in free if any(columns[at]) and not _is_numeric(columns[at])]

@@ -11,7 +11,7 @@ LOCKS = [lock.file_lock] if sys.platform == "win32" else [lock.file_lock, lock.d
 
 @pytest.mark.parametrize("hold", LOCKS)
 def test_a_second_writer_is_refused_until_the_first_has_finished(hold, tmp_path, monkeypatch):
-    monkeypatch.setattr(lock, "PATIENCE_S", 0.03)
+    monkeypatch.setattr(lock, "TIMEOUT_S", 0.03)
     for _ in range(2):
         with hold(tmp_path), pytest.raises(OSError, match=lock.BUSY), hold(tmp_path):
             pass
