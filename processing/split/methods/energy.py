@@ -37,7 +37,10 @@ def separate(
 
 
 def pick_peaks(positive_energy: Array, decay_per_ms: float = DECAY_PER_MS) -> tuple[float, float]:
-    """The highest peak, and the highest other that clears the decaying threshold; the first twice if there is none."""
+    """Return the times in ms of the highest peak, and of the highest other that clears the decaying threshold.
+
+    `positive_energy` is one S2's curve on the grid. If no other peak clears it, both times are the first.
+    """
     index = np.flatnonzero(crests(positive_energy))
     if not len(index):
         return 0.0, 0.0

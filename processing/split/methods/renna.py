@@ -7,18 +7,26 @@ import numpy as np
 from processing.dsp.arrays import Array
 from processing.split.grid import TIME_MS, align, delay, energy, envelope, gate, peak
 from processing.split.models.pulses import BELLS, two_pulses
-from processing.split.models.templates import SUPPORT, TemplateModel, centre, place, polish, reshape, reshape_compactly
+from processing.split.models.templates import (
+    SUPPORT,
+    TemplateModel,
+    centre,
+    fit_delays,
+    refine_delays,
+    reshape,
+    reshape_compactly,
+)
 
 EITHER_ORDER_MS = (-100.0, 100.0)  # the paper's range
 IN_ORDER_MS = (-12.0, 100.0)
 TRIAL_ROUNDS = 3
-SAME_MS = 1.0  # two starts whose splits agree this well have met, and only one goes on
+SAME_MS = 1.0  # two starts whose splits agree this well have found one optimum, and only one goes on
 MOST_ROUNDS = 14
-SETTLED = 0.003
+CONVERGED = 0.003
 
 
 def averaging(beats: Array) -> Array:
-    """Tang's method: the mean beat is one component, and the aligned mean of what is left is the other.
+    """Separate `beats` by Tang's method: the mean beat is one component, the aligned mean of the rest the other.
 
     Returns each beat's two waves, the steady one first: (beats, 2, samples).
     """
@@ -29,10 +37,13 @@ def averaging(beats: Array) -> Array:
 
 
 def alternate(beats: Array, more_starts: Sequence[Array] = ()) -> TemplateModel:
-    """The best model from several starts: from one alone the optimisation often settles a cycle off."""
+    """Fit two shared waveforms to `beats`, of shape (beats, samples), and return the best model of several starts.
+
+    From one start alone the optimisation often converges a cycle off. Each of `more_starts` is a pair of waveforms.
+    """
     trials = []
     for start in (*_starts(beats), *more_starts):
-        (model,) = place(beats, centre(start)[0] * SUPPORT, EITHER_ORDER_MS)
+        (model,) = fit_delays(beats, centre(start)[0] * SUPPORT, EITHER_ORDER_MS)
         trials.append(improve(beats, model, TRIAL_ROUNDS))
     best, second = sorted(trials, key=lambda model: model.cost)[:2]
     gaps_ms = best.splits_ms - second.splits_ms
@@ -42,7 +53,7 @@ def alternate(beats: Array, more_starts: Sequence[Array] = ()) -> TemplateModel:
 
 
 def improve(beats: Array, model: TemplateModel, rounds: int) -> TemplateModel:
-    """Update the waveforms and the delays of `model` in turn, for up to `rounds` or until the cost settles.
+    """Update the waveforms and the delays of `model` in turn, for up to `rounds` or until the cost converges.
 
     `beats` has shape (beats, samples), on the common grid.
     """
@@ -50,9 +61,9 @@ def improve(beats: Array, model: TemplateModel, rounds: int) -> TemplateModel:
         cost = model.cost
         model = reshape(beats, model.in_time_order())
         # Between two searches of every delay, cheap local rounds do most of the converging.
-        model = reshape(beats, polish(beats, model.shapes, model.delays_ms, steps=1))
-        (model,) = place(beats, model.shapes, IN_ORDER_MS)
-        if abs(cost - model.cost) < SETTLED * cost:
+        model = reshape(beats, refine_delays(beats, model.shapes, model.delays_ms, steps=1))
+        (model,) = fit_delays(beats, model.shapes, IN_ORDER_MS)
+        if abs(cost - model.cost) < CONVERGED * cost:
             break
     return model
 
@@ -60,8 +71,8 @@ def improve(beats: Array, model: TemplateModel, rounds: int) -> TemplateModel:
 def finish(beats: Array, model: TemplateModel) -> TemplateModel:
     """Refit `model` to `beats` with compact waveforms, and refine its delays between samples."""
     for _ in range(4):
-        model = reshape_compactly(beats, place(beats, model.shapes, IN_ORDER_MS, tries=3)[0])
-    return polish(beats, model.shapes, model.delays_ms)
+        model = reshape_compactly(beats, fit_delays(beats, model.shapes, IN_ORDER_MS, tries=3)[0])
+    return refine_delays(beats, model.shapes, model.delays_ms)
 
 
 def _starts(beats: Array) -> list[Array]:

@@ -35,22 +35,23 @@ class Atom:
 
     @property
     def peak_s(self) -> float:
+        """The time of the envelope's peak."""
         return self.start_s + PEAK_MS / 1000
 
     def render(self, time_s: Array) -> Array:
-        """The atom's value at each time; 0 outside its 60 ms."""
+        """Return the atom's value at each time; 0 outside its 60 ms."""
         age_ms = np.clip(1000 * (np.asarray(time_s) - self.start_s), 0, LENGTH_MS)
         wave: Array = envelope(age_ms) * np.cos(phase(age_ms, self.start_hz, self.end_hz) + self.phase)
         return self.amplitude * wave
 
 
 def envelope(age_ms: Array) -> Array:
-    """Equation 4.12 for ages from 0 to 60 ms, scaled to peak at 1."""
+    """Return an atom's envelope (equation 4.12) at ages from 0 to 60 ms, scaled to peak at 1."""
     return envelope_and_growth(age_ms)[0]
 
 
 def envelope_and_growth(age_ms: Array) -> tuple[Array, Array]:
-    """The envelope, and its slope per ms."""
+    """Return `envelope`, and its slope per ms."""
     rising, decaying = np.exp(-age_ms / RISE_MS), np.exp(-age_ms / DECAY_MS) / PEAK_HEIGHT
     angle = np.pi / LENGTH_MS * age_ms
     arch = np.sin(angle)
@@ -60,13 +61,13 @@ def envelope_and_growth(age_ms: Array) -> tuple[Array, Array]:
 
 
 def phase(age_ms: Array, start_hz: Array | float, end_hz: Array | float) -> Array:
-    """Equation 4.15 in radians: the frequency falls with the square root of the age."""
+    """Return an atom's phase in radians (equation 4.15): the frequency falls with the square root of the age."""
     turned: Array = age_ms * (start_hz + (end_hz - start_hz) * (2 / 3) * np.sqrt(age_ms / LENGTH_MS))
     return 2 * np.pi / 1000 * turned
 
 
 def pursue(windows: Array, rate_hz: float, *, atoms: int = 2, joint: bool = True) -> list[tuple[Atom, ...]]:
-    """The atoms of each window (one a row), in time order, timed from the window's first sample.
+    """Decompose each row of `windows` into `atoms` chirps, in time order and timed from the window's first sample.
 
     `joint` fits the atoms again together, which overlapping components need; without it this is the thesis's greedy
     pursuit. Windows last at least 60 ms. A rate of 2 kHz is enough, and higher rates only cost time.
@@ -84,7 +85,7 @@ def pursue(windows: Array, rate_hz: float, *, atoms: int = 2, joint: bool = True
 
 
 def fit_chirps(windows: Array, rate_hz: float, *, atoms: int = 2, joint: bool = True) -> Fit:
-    """`pursue` as arrays, for windows that peak near 1. The atoms come in no particular order."""
+    """Fit chirps as `pursue` does, to windows that peak near 1, and return arrays with the atoms in no order."""
     residual, picks = windows, []
     for _ in range(atoms):
         starts = _coarse(residual, rate_hz, CANDIDATES).reshape(-1, 1, 3)
@@ -129,7 +130,10 @@ CHIRPS = Family(_shape, (-LENGTH_MS / 2, LOWEST_HZ + 1, 0.0), (np.inf, HIGHEST_H
 
 
 def orthonormal_pairs(start_hz: Array, end_hz: Array, rate_hz: float) -> Array:
-    """Each atom's cosine and sine made orthonormal, so that two dot products give the energy at the best phase."""
+    """Return each atom's cosine and sine, made orthonormal: (2, atoms, samples).
+
+    Two dot products then give the energy at the best phase.
+    """
     age_ms = np.arange(round(LENGTH_MS * rate_hz / 1000)) * 1000 / rate_hz
     angles = phase(age_ms, start_hz[:, None], end_hz[:, None])
     cosine, sine = envelope(age_ms) * np.cos(angles), envelope(age_ms) * np.sin(angles)

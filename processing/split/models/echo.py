@@ -25,6 +25,8 @@ BINS = LENGTH // 4  # up to 500 Hz
 
 @dataclass(frozen=True, eq=False)
 class Echo:
+    """A sound divided into a waveform and its delayed copy, with the evidence for that division."""
+
     waves: Array
     """The earlier and the later component."""
     shortening_ms: float
@@ -34,10 +36,13 @@ class Echo:
 
 
 def find_echo(wave: Array, noise: float) -> Echo:
-    """`noise` is the deviation of what in `wave` is not the sound."""
+    """Find the delay and gain of the copy whose removal leaves `wave`, one sound on the grid, most compact.
+
+    `noise` is the standard deviation of what in `wave` is not the sound.
+    """
     spectrum = fft.rfft(wave)
     floor = max(FLOOR * envelope(wave).max(), 2 * noise) ** 2 + TINY
-    delays_ms = _ripples_ms(spectrum, floor)
+    delays_ms = _candidate_delays_ms(spectrum, floor)
     # A negative delay is a softer copy ahead of the louder sound.
     delays_ms, gains = (grid.ravel() for grid in np.meshgrid(np.concatenate([delays_ms, -delays_ms]), GAINS))
     areas = _area(spectrum, delays_ms, gains, floor)
@@ -48,14 +53,14 @@ def find_echo(wave: Array, noise: float) -> Echo:
         gains = np.minimum(gains[best, None] + reach * steps, 1).ravel()
         areas = _area(spectrum, delays_ms, gains, floor)
     delay_ms, gain = delays_ms[areas.argmin()], gains[areas.argmin()]
-    loud = fft.irfft(_undo(spectrum, np.array([delay_ms]), np.array([gain]))[0])
+    loud = fft.irfft(_deconvolve(spectrum, np.array([delay_ms]), np.array([gain]))[0])
     waves = np.stack([loud, gain * delay(loud, delay_ms)])
     shortening_ms = _area(spectrum, np.zeros(1), np.zeros(1), floor)[0] - areas.min()
     like_ringing = bool(0 < delay_ms < RINGING_MS and gain < RINGING_GAIN)
     return Echo(waves if delay_ms > 0 else waves[::-1], float(shortening_ms), like_ringing)
 
 
-def _ripples_ms(spectrum: Array, floor: float) -> Array:
+def _candidate_delays_ms(spectrum: Array, floor: float) -> Array:
     """The delays worth trying: a copy puts a ripple on the log spectrum, and so a peak in the cepstrum.
 
     No grid would do. A loud copy is undone only within a tenth of a millisecond of its delay.
@@ -69,7 +74,7 @@ def _ripples_ms(spectrum: Array, floor: float) -> Array:
     return delays_ms[best] if len(best) else np.array([SHORTEST_MS])
 
 
-def _undo(spectrum: Array, delays_ms: Array, gains: Array) -> Array:
+def _deconvolve(spectrum: Array, delays_ms: Array, gains: Array) -> Array:
     angles = (delays_ms[:, None] * RADIANS_PER_MS[: len(spectrum)]).astype(np.float32)
     gains = gains[:, None].astype(np.float32)
     real, imaginary = 1 + gains * np.cos(angles), gains * np.sin(angles)
@@ -77,7 +82,9 @@ def _undo(spectrum: Array, delays_ms: Array, gains: Array) -> Array:
 
 
 def _area(spectrum: Array, delays_ms: Array, gains: Array, floor: float) -> Array:
-    power = np.abs(fft.ifft(_undo(spectrum[:BINS].astype(np.complex64), delays_ms, gains)) * (2 * BINS / LENGTH)) ** 2
+    power = (
+        np.abs(fft.ifft(_deconvolve(spectrum[:BINS].astype(np.complex64), delays_ms, gains)) * (2 * BINS / LENGTH)) ** 2
+    )
     # Smoothed, or a dip between two cycles would count as silence.
     for step in (1, 2):
         power = (2 * power + np.roll(power, step, axis=1) + np.roll(power, -step, axis=1)) / 4

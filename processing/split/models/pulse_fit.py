@@ -13,12 +13,15 @@ from processing.dsp.arrays import Array
 
 FIRST_DAMPING = 1e-2
 RIDGE = 1e-5  # keeps two pulses that coincide from cancelling each other at huge amplitudes
-SETTLED = 3e-3  # a step that gains less than this share of the misfit ends the search
+CONVERGED = 3e-3  # a step that gains less than this share of the misfit ends the search
 TINY = 1e-20
 
 
 class Pulse(NamedTuple):
-    """Arrays of shape (windows, pulses, samples). Slopes are by each parameter; None where there is none."""
+    """The envelope and phase of some pulses, as arrays of shape (windows, pulses, samples).
+
+    The slopes are their derivatives by each parameter; None where one is zero.
+    """
 
     envelope: Array
     phase: Array
@@ -39,6 +42,8 @@ class Family:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """The pulses that were fitted to each window."""
+
     parameters: Array
     """Shape (windows, pulses, parameters)."""
     weights: Array
@@ -49,16 +54,21 @@ class Fit:
     """The residual's energy in each window."""
 
     def take(self, rows: Array) -> "Fit":
+        """Return the fit of the windows at these indices."""
         return Fit(self.parameters[rows], self.weights[rows], self.waves[rows], self.misfit[rows])
 
     def best_of(self, starts: int) -> "Fit":
-        """Where each window was fitted from `starts` consecutive starts, the best of each."""
+        """Keep the best fit of each window, where each was fitted from `starts` consecutive starts."""
         misfit = self.misfit.reshape(-1, starts)
         return self.take(np.arange(len(misfit)) * starts + misfit.argmin(axis=1))
 
 
 def fit_pulses(family: Family, start: Array, windows: Array, rate_hz: float, *, steps: int) -> Fit:
-    """Levenberg–Marquardt on the shapes, with amplitude and phase solved exactly at each step (variable projection)."""
+    """Fit pulses of `family` to each row of `windows`, from the parameters `start`: (windows, pulses, parameters).
+
+    Up to `steps` of Levenberg–Marquardt fit the shapes, with amplitude and phase solved exactly at each step (variable
+    projection).
+    """
     windows, step_ms = windows.astype(np.float32), np.float32(1000 / rate_hz)
     parameters = np.clip(start, family.lowest, family.highest)
     # Most of a window is far from its pulses, so the search leaves that part out.
@@ -97,7 +107,7 @@ def _search(family: Family, parameters: Array, windows: Array, time_ms: Array, e
         for kept, new in zip((parameters, misfit, normal, gradient), (trial, *found), strict=True):
             kept[rows[better]] = new[better]
         damping[rows] *= np.where(better, 0.2, 8.0)
-        rows = rows[np.where(better, gain > SETTLED * (misfit + elsewhere)[rows], damping[rows] < 1e3)]
+        rows = rows[np.where(better, gain > CONVERGED * (misfit + elsewhere)[rows], damping[rows] < 1e3)]
         if not len(rows):
             break
     return parameters

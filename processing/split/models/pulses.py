@@ -129,7 +129,10 @@ def _pitch_hz(waves: Array, peaks_ms: Array) -> Array:
 
 
 def one_pulse(waves: Array, *, steps: int = 25, families: tuple[Family, ...] = FAMILIES) -> Fit:
-    """The best single pulse for each sound. Only its waves and misfit mean anything: the family varies."""
+    """Fit the best single pulse of `families` to each row of `waves`, on the grid, in up to `steps` iterations.
+
+    Only the result's waves and misfit mean anything, since the family varies from row to row.
+    """
     peaks_ms = TIME_MS[envelope(waves, smooth_ms=3.0).argmax(axis=1)][:, None]
     pitch_hz = _pitch_hz(waves, peaks_ms)
     return _best(
@@ -138,7 +141,7 @@ def one_pulse(waves: Array, *, steps: int = 25, families: tuple[Family, ...] = F
 
 
 def two_pulses(waves: Array, *, steps: int = 30, families: tuple[Family, ...] = FAMILIES) -> Fit:
-    """The best pair of pulses for each sound, from starts spread over where its energy lies."""
+    """Fit the best pair of pulses to each row of `waves` as `one_pulse` does, from starts spread over its energy."""
     heights = envelope(waves, smooth_ms=2.0)
     top_ms = TIME_MS[heights.argmax(axis=1)]
     share = np.cumsum(np.maximum(heights - 0.1 * heights.max(axis=1, keepdims=True), 0), axis=1)
@@ -158,7 +161,7 @@ def two_pulses(waves: Array, *, steps: int = 30, families: tuple[Family, ...] = 
 
 
 def _best(fits: list[Fit]) -> Fit:
-    # A family with more parameters must earn them.
+    # A family with more parameters must fit better to be chosen.
     choice = np.argmin([fit.misfit * (1 + 0.01 * fit.parameters[0].size) for fit in fits], axis=0)
     rows = np.arange(len(choice))
     weights, waves, misfit = (

@@ -28,6 +28,8 @@ GAIN_TIE = 0.03  # of the softer waveform's energy: holds the two gains together
 
 @dataclass(frozen=True, eq=False)
 class TemplateModel:
+    """Two waveforms, and the delay and gain of each in every beat."""
+
     shapes: Array
     """The two waveforms, each with its envelope's peak in the middle of the grid: (2, samples)."""
     delays_ms: Array
@@ -38,31 +40,36 @@ class TemplateModel:
 
     @property
     def splits_ms(self) -> Array:
+        """Each beat's second delay less its first."""
         return np.asarray(self.delays_ms[:, 1] - self.delays_ms[:, 0])
 
     @property
     def cost(self) -> float:
-        """A geometric mean, so that a spoilt beat does not decide between models."""
+        """The geometric mean of the misfits, so that a spoilt beat does not decide between models."""
         return float(np.exp(np.mean(np.log(self.misfits + 1e-5 * energy(self.shapes).sum() + TINY))))
 
     def waves(self) -> Array:
-        """Shape (beats, 2, samples)."""
+        """Return each beat's two components, delayed and scaled: (beats, 2, samples)."""
         return np.asarray(self.gains[..., None] * delay(self.shapes, self.delays_ms))
 
     def in_time_order(self) -> "TemplateModel":
+        """Return the model with the waveform that is usually the earlier first."""
         if np.median(self.splits_ms) >= 0:
             return self
         return TemplateModel(self.shapes[::-1], self.delays_ms[:, ::-1], self.gains[:, ::-1], self.misfits)
 
 
 def centre(shapes: Array) -> tuple[Array, Array]:
-    """The waveforms with their envelopes' peaks in the middle, and where those were."""
+    """Return the waveforms with their envelopes' peaks moved to the middle, and where those were, in ms."""
     peaks_ms, _ = peak(envelope(shapes))
     return delay(shapes, -peaks_ms), peaks_ms
 
 
-def place(beats: Array, shapes: Array, span_ms: tuple[float, float], *, tries: int = 1) -> list[TemplateModel]:
-    """The delay step: the best delays and gains for each beat with a split in `span_ms`, then the runners-up."""
+def fit_delays(beats: Array, shapes: Array, span_ms: tuple[float, float], *, tries: int = 1) -> list[TemplateModel]:
+    """Find the delays and gains of the two `shapes` in each of `beats`, with a split in `span_ms` (the delay step).
+
+    Returns `tries` models: the one with each beat's best placement, and then the runners-up.
+    """
     spectra, models = fft.rfft(beats), fft.rfft(shapes)
     sizes = energy(shapes) + TINY
     lags = np.arange(round(span_ms[0] / STEP_MS), round(span_ms[1] / STEP_MS) + 1)
@@ -79,7 +86,7 @@ def place(beats: Array, shapes: Array, span_ms: tuple[float, float], *, tries: i
     best = ((sums == sums.max(axis=1, keepdims=True)) * np.arange(ANCHORS, dtype=np.uint8)[:, None]).max(axis=1)
     first = np.take_along_axis(anchors, best[:, ::-1] if loud else best, axis=1) - loud * lags
     one, two = matches[rows, 0, first % LENGTH].real, matches[rows, 1, (first + lags) % LENGTH].real
-    # The grid ties the gains harder than the polish does: free gains let like waveforms swap places.
+    # The grid ties the gains harder than `refine_delays` does: free gains let like waveforms swap places.
     tie = 10 * GAIN_TIE * sizes.min()
     size_one, size_two, shared = sizes[0] + tie, sizes[1] + tie, overlap - tie
     gain_one, gain_two = size_two * one - shared * two, size_one * two - shared * one
@@ -90,25 +97,28 @@ def place(beats: Array, shapes: Array, span_ms: tuple[float, float], *, tries: i
     found = []
     for lag in np.argsort(-crests, axis=1)[:, :tries].T:
         start = (first[rows[:, 0], lag] + LENGTH // 2) % LENGTH - LENGTH // 2
-        found.append(polish(beats, shapes, np.column_stack([start, start + lags[lag]]) * STEP_MS))
-    chance = np.min([model.misfits for model in found], axis=0) / FREE_SAMPLES + 1e-5 * sizes.sum()
-    order = np.argsort([model.misfits + chance * oddness(model) for model in found], axis=0)
+        found.append(refine_delays(beats, shapes, np.column_stack([start, start + lags[lag]]) * STEP_MS))
+    noise_variance = np.min([model.misfits for model in found], axis=0) / FREE_SAMPLES + 1e-5 * sizes.sum()
+    order = np.argsort([model.misfits + noise_variance * placement_penalty(model) for model in found], axis=0)
     ranked = [
         np.stack([getattr(model, name) for model in found])[order, rows.T] for name in ("delays_ms", "gains", "misfits")
     ]
     return [TemplateModel(shapes, *parts) for parts in zip(*ranked, strict=True)]
 
 
-def oddness(model: TemplateModel) -> Array:
-    """In squared deviations. Like waveforms fit as well in each other's places, but not at their usual ratio."""
+def placement_penalty(model: TemplateModel) -> Array:
+    """Return how implausible each beat's gain ratio and order are, in squared standard deviations.
+
+    Like waveforms fit as well in each other's places, but not at their usual ratio.
+    """
     ratios = np.log((model.gains[:, 1] + 0.01) / (model.gains[:, 0] + 0.01))
     return np.asarray(
         np.minimum((ratios / RATIO_SPREAD) ** 2, 16) + (model.splits_ms < 0) * (4 + model.splits_ms**2 / 4)
     )
 
 
-def polish(beats: Array, shapes: Array, delays_ms: Array, *, steps: int = 2) -> TemplateModel:
-    """Gauss–Newton from the given delays to the nearest best ones, finer than a sample."""
+def refine_delays(beats: Array, shapes: Array, delays_ms: Array, *, steps: int = 2) -> TemplateModel:
+    """Refine `delays_ms`, of shape (beats, 2), to the nearest optimum between samples by Gauss–Newton `steps`."""
     models = fft.rfft(shapes) * np.sqrt(2 / LENGTH)
     power = np.cumsum(np.abs(models) ** 2, axis=1)
     band = slice(0, 2 + int((power < 0.9998 * power[:, -1:]).sum(axis=1).max()))
@@ -118,7 +128,7 @@ def polish(beats: Array, shapes: Array, delays_ms: Array, *, steps: int = 2) -> 
     observed = spectra.view(np.float64)[..., None]
     tie = GAIN_TIE * energy(shapes).min() * np.array([[1, -1], [-1, 1]]) + TINY * np.eye(2)
     for step in range(steps + 1):
-        moved = np.ascontiguousarray(models * _turns(-delays_ms, radians))
+        moved = np.ascontiguousarray(models * _phasors(-delays_ms, radians))
         columns = moved.view(np.float64)
         gram, match = columns @ columns.transpose(0, 2, 1), columns @ observed
         gains = np.maximum(np.linalg.solve(gram + tie + 1e-9 * gram * np.eye(2), match), 0)
@@ -137,7 +147,10 @@ def polish(beats: Array, shapes: Array, delays_ms: Array, *, steps: int = 2) -> 
 
 
 def reshape(beats: Array, model: TemplateModel) -> TemplateModel:
-    """The waveform step: a 2×2 solve for each frequency, pulled towards the present waveforms where it is singular."""
+    """Refit the waveforms of `model` to `beats` at its delays and gains (the waveform step).
+
+    It is a 2×2 solve for each frequency, pulled towards the present waveforms where that is singular.
+    """
     normal, observed, _ = normal_equations(beats, model)
     pull = 0.02 * np.einsum("fii->fi", normal).real + TINY
     inverse = np.linalg.inv(normal + pull[..., None] * np.eye(2))
@@ -149,7 +162,7 @@ def reshape(beats: Array, model: TemplateModel) -> TemplateModel:
 
 
 def reshape_compactly(beats: Array, model: TemplateModel) -> TemplateModel:
-    """The waveform step with a prior that each waveform is no larger than its present envelope and spectrum.
+    """Refit the waveforms as `reshape` does, with a prior that each is no larger than its envelope and spectrum.
 
     It removes the noise outside the components, and what of one has leaked into the other.
     """
@@ -172,14 +185,14 @@ def reshape_compactly(beats: Array, model: TemplateModel) -> TemplateModel:
 
 
 def normal_equations(beats: Array, model: TemplateModel) -> tuple[Array, Array, Array]:
-    """For each frequency the 2×2 matrix and its right side; and the weight of each beat."""
+    """Return the waveform step's 2×2 matrix and right side for each frequency, and the weight of each beat."""
     weights = trust(model.misfits + 1e-3 * energy(model.shapes).sum())
-    mixing = (model.gains[..., None] * _turns(-model.delays_ms, RADIANS_PER_MS)).transpose(2, 0, 1)
+    mixing = (model.gains[..., None] * _phasors(-model.delays_ms, RADIANS_PER_MS)).transpose(2, 0, 1)
     weighted = (mixing.conj() * weights[:, None]).transpose(0, 2, 1)
     return weighted @ mixing, (weighted @ fft.rfft(beats).T[..., None])[..., 0], weights
 
 
-def _turns(delays_ms: Array, radians: Array) -> Array:
+def _phasors(delays_ms: Array, radians: Array) -> Array:
     # Single-precision sines are several times faster than a complex exponential, and exact enough.
     angles = (delays_ms[..., None] * radians).astype(np.float32)
     turns = np.empty(angles.shape, np.complex128)

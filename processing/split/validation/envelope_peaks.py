@@ -16,7 +16,7 @@ OVER_BACKGROUND = 2.5
 CLOSEST_MS, CLOSEST_EXACT_MS = 18.0, 16.0
 # A fit has reached the noise when it leaves no more than these: a margin on the noise, and a share of the sound.
 NOISE_MARGIN, LEAST_SHARE = 1.5, 0.004
-ONE_PULSE_LEAVES = 0.22  # of the sound's peak
+ONE_PULSE_RESIDUAL = 0.22  # of the sound's peak
 
 
 def outline(waves: Array) -> Array:
@@ -25,13 +25,16 @@ def outline(waves: Array) -> Array:
 
 
 def at(curves: Array, times_ms: Array) -> Array:
-    """Each curve's values at its row of times."""
+    """Return each curve's values at its row of `times_ms`, which count from the window's middle."""
     index = np.clip(np.rint((times_ms - TIME_MS[0]) / STEP_MS).astype(int), 0, LENGTH - 1)
     return np.take_along_axis(curves, index, axis=1)
 
 
 def two_peaks(curves: Array, times_ms: Array, background: Array) -> Array:
-    """Whether each curve stands out at both times, with a valley between them."""
+    """Return whether each curve stands out at both its times, with a valley between them.
+
+    `curves` are envelopes, one a row; `times_ms` is (curves, 2), in order; `background` is the noise level of each.
+    """
     heights = at(curves, times_ms)
     between = (times_ms[:, :1] <= TIME_MS) & (times_ms[:, 1:] >= TIME_MS)
     valley = np.where(between, curves, np.inf).min(axis=1)
@@ -44,19 +47,22 @@ def two_peaks(curves: Array, times_ms: Array, background: Array) -> Array:
 
 
 def down_to_noise(windows: Windows, misfits: Array) -> Array:
-    """Whether a fit leaves nothing but the noise that lies around the sound."""
+    """Return whether each beat's residual energy in `misfits` is no more than the noise around its sound."""
     return np.asarray(misfits < NOISE_MARGIN * LENGTH * windows.noise**2 / 2 + LEAST_SHARE * energy(windows.samples))
 
 
-def compact(windows: Windows) -> Array:
-    """Whether one pulse explains the beat so well that there is no room for a second component."""
+def is_single_pulse(windows: Windows) -> Array:
+    """Return whether one pulse explains each beat so well that there is no room for a second component."""
     fit = windows.one_pulse
     rest = outline(windows.samples - fit.waves[:, 0]).max(axis=1)
-    return np.asarray(rest < ONE_PULSE_LEAVES * windows.peaks)
+    return np.asarray(rest < ONE_PULSE_RESIDUAL * windows.peaks)
 
 
 def peak_spread_ms(curves: Array, times_ms: Array, background: Array) -> Array:
-    """The uncertainty of a split read from two peaks: each can lie anywhere on the top that noise and overlap blur."""
+    """Estimate the uncertainty of each split that was read from two peaks. The arguments are as in `two_peaks`.
+
+    Each peak can lie anywhere on the top that noise and overlap blur.
+    """
     heights = at(curves, times_ms)
     between = (times_ms[:, :1] <= TIME_MS) & (times_ms[:, 1:] >= TIME_MS)
     valley = np.where(between, curves, curves.max(axis=1, keepdims=True)).min(axis=1)
@@ -67,10 +73,10 @@ def peak_spread_ms(curves: Array, times_ms: Array, background: Array) -> Array:
 
 
 def from_peaks(method: str, windows: Windows, times_ms: Array) -> Components:
-    """The answer of a method that picks two peaks; where it picks one, both times are the same."""
+    """Build the components of a `method` that picks two peaks a beat. Where it picks one, both `times_ms` are equal."""
     times_ms = np.sort(times_ms, axis=1)
     curves = outline(windows.samples)
     two = two_peaks(curves, times_ms, windows.background) & ~down_to_noise(windows, windows.one_pulse.misfit)
     uncertainty_ms = peak_spread_ms(curves, times_ms, windows.noise)
-    reasons = judge(windows, times_ms, uncertainty_ms, two=two, one=compact(windows))
+    reasons = judge(windows, times_ms, uncertainty_ms, two=two, one=is_single_pulse(windows))
     return Components(method, times_ms, at(curves, times_ms), uncertainty_ms, reasons)

@@ -1,4 +1,4 @@
-"""How well each beat supports two shared waveforms against one, and how sure their delays are."""
+"""How well each beat supports two shared waveforms against one, and how certain their delays are."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 from processing.dsp.arrays import Array
 from processing.split.grid import RADIANS_PER_MS, TIME_MS, delay, energy, envelope, gate, peak
 from processing.split.models.pulse_fit import TINY
-from processing.split.models.templates import TemplateModel, oddness, place
+from processing.split.models.templates import TemplateModel, fit_delays, placement_penalty
 
 NEAR_MS = 25.0
 RIVALS = 4
@@ -20,45 +20,51 @@ WHITENING_FLOOR = 0.03  # of the residual's strongest band, so that no band is l
 
 @dataclass(frozen=True, eq=False)
 class SplitEvidence:
+    """The evidence for two components, and the uncertainty of the split, with one value a beat."""
+
     variance: Array
-    """What chance alone takes off a beat's misfit with one more parameter."""
+    """What noise alone takes off a beat's misfit with one more parameter."""
     sigmas: Array
-    """How far two waveforms beat the better of them alone, in standard deviations."""
+    """How much better two waveforms fit than the better of them alone, in standard deviations."""
     uncertainty_ms: Array
 
 
-def weigh(beats: Array, shapes: Array, span_ms: tuple[float, float]) -> tuple[TemplateModel, SplitEvidence]:
-    """The best placing of the two waveforms in each beat, and the evidence for it."""
-    model, *rivals = place(beats, shapes, span_ms, tries=RIVALS)
+def fit_with_evidence(beats: Array, shapes: Array, span_ms: tuple[float, float]) -> tuple[TemplateModel, SplitEvidence]:
+    """Fit the two `shapes` to each of `beats` with a split in `span_ms`, and return the model and its evidence."""
+    model, *rivals = fit_delays(beats, shapes, span_ms, tries=RIVALS)
     spectra, sizes = fft.rfft(shapes), energy(shapes) + TINY
     # Real residuals are neither white nor even in time, so they are measured through each waveform, close to it.
     residuals = fft.rfft(delay((beats - model.waves().sum(axis=1))[:, None], -model.delays_ms))
     near = np.fft.ifftshift(np.abs(TIME_MS) <= NEAR_MS)
 
-    def chance(filters: Array) -> Array:
+    def noise_power(filters: Array) -> Array:
         own = np.square(fft.irfft(residuals * filters.conj())[..., near]).mean(axis=-1)
         # The two waveforms were learned from these beats, and took their share of the noise.
         return np.asarray((own + np.median(own, axis=0)) / 2 * len(beats) / max(len(beats) - 3, 1))
 
-    variance = (chance(spectra) / sizes)[:, sizes.argmin()] + LEAST_NOISE * sizes.max()
+    variance = (noise_power(spectra) / sizes)[:, sizes.argmin()] + LEAST_NOISE * sizes.max()
     matches = peak(fft.irfft(fft.rfft(beats)[:, None] * spectra.conj()))[1]
     alone = energy(beats) - (matches**2 / sizes).max(axis=1)
     sigmas = np.sqrt(np.maximum(alone - model.misfits, 0) / variance)
 
     slopes = 1j * RADIANS_PER_MS * spectra
-    local = (chance(slopes) / ((model.gains * energy(fft.irfft(slopes))) ** 2 + TINY)).sum(axis=1)
-    # A waveform fits nearly as well a whole cycle away; each such place counts by its likelihood.
+    local = (noise_power(slopes) / ((model.gains * energy(fft.irfft(slopes))) ** 2 + TINY)).sum(axis=1)
+    # A waveform fits nearly as well a whole cycle away; each such placement counts by its likelihood.
     worse = np.array([each.misfits - model.misfits for each in (model, *rivals)]) / variance
-    odds = np.exp(-np.maximum(worse + [oddness(each) - oddness(model) for each in (model, *rivals)], 0) / 2)
+    odds = np.exp(
+        -np.maximum(worse + [placement_penalty(each) - placement_penalty(model) for each in (model, *rivals)], 0) / 2
+    )
     slips_ms = np.array([each.splits_ms - model.splits_ms for each in (model, *rivals)])
     slipping = (odds * slips_ms**2).sum(axis=0) / odds.sum(axis=0)
-    # Where an envelope has a flat or a double top, its peak is itself in doubt.
-    doubt_ms = np.diff(peak(envelope(shapes, smooth_ms=2.0))[0])[0] / 2
-    return model, SplitEvidence(variance, sigmas, np.sqrt(LEAST_UNCERTAINTY_MS**2 + local + slipping + doubt_ms**2))
+    # Where an envelope has a flat or a double top, its peak is itself uncertain.
+    peak_error_ms = np.diff(peak(envelope(shapes, smooth_ms=2.0))[0])[0] / 2
+    return model, SplitEvidence(
+        variance, sigmas, np.sqrt(LEAST_UNCERTAINTY_MS**2 + local + slipping + peak_error_ms**2)
+    )
 
 
 def whitened_splits_ms(beats: Array, model: TemplateModel, span_ms: tuple[float, float]) -> Array:
-    """A second opinion, with the bands of the residual levelled.
+    """Estimate each beat's split again, after whitening by the spectrum of the residual of `model`.
 
     A dull thump after S2 can draw a soft P2 to itself, and does not once the low frequencies count for less.
     """
@@ -67,4 +73,4 @@ def whitened_splits_ms(beats: Array, model: TemplateModel, span_ms: tuple[float,
     power[: power.argmax()] = power.max()
     whitening = (power / power.max() + WHITENING_FLOOR) ** -0.5
     beats, shapes = (fft.irfft(fft.rfft(each) * whitening) for each in (beats, model.shapes))
-    return place(beats, shapes, span_ms, tries=RIVALS)[0].splits_ms
+    return fit_delays(beats, shapes, span_ms, tries=RIVALS)[0].splits_ms

@@ -19,7 +19,7 @@ LEAST_RESOLVED = 0.5
 
 
 def may_be_ringing(found: Components) -> bool:
-    """Whether the later component is so faint and low-pitched that it may be the chest ringing after A2."""
+    """Return whether the later component is so faint and low-pitched that it may be the chest ringing after A2."""
     if found.waves is None or not found.resolved.any():
         return False
     heights = found.heights[found.resolved]
@@ -33,14 +33,18 @@ def without_ringing(windows: Windows) -> Windows:
     return replace(windows, samples=without_rumble(windows.samples, RINGING_UNDER_HZ))
 
 
-def settled(windows: Windows, doubtful: Components, crisp: Components) -> Components:
-    """`crisp` was found without the ringing. If it has no split, a dull P2 is still possible, so none is ruled out."""
-    if crisp.waves is None or crisp.resolved.mean() < LEAST_RESOLVED:
-        reasons = doubtful.reasons.copy()
-        reasons[doubtful.resolved | (reasons == Reason.NARROW)] = Reason.UNCLEAR
-        return replace(doubtful, reasons=reasons)
-    # The times stand. The waveforms are fitted again, so that they keep their low notes.
-    shapes = np.median(delay(crisp.waves, -crisp.times_ms), axis=0)
-    gains = crisp.heights / (np.median(crisp.heights, axis=0) + TINY)
-    model = TemplateModel(shapes, crisp.times_ms, gains, energy(windows.samples - crisp.waves.sum(axis=1)))
-    return replace(crisp, waves=reshape(windows.samples, model).waves() * crisp.waves.any(axis=-1, keepdims=True))
+def reconcile_ringing(windows: Windows, unfiltered: Components, filtered: Components) -> Components:
+    """Choose between the components of the `unfiltered` S2s and those of the S2s `filtered` by `without_ringing`.
+
+    If the filtered beats are split, their times stand. If not, a low-pitched P2 is still possible, so the beats become
+    unclear and no split is ruled out.
+    """
+    if filtered.waves is None or filtered.resolved.mean() < LEAST_RESOLVED:
+        reasons = unfiltered.reasons.copy()
+        reasons[unfiltered.resolved | (reasons == Reason.NARROW)] = Reason.UNCLEAR
+        return replace(unfiltered, reasons=reasons)
+    # The times stand. The waveforms are fitted again, so that they keep their low frequencies.
+    shapes = np.median(delay(filtered.waves, -filtered.times_ms), axis=0)
+    gains = filtered.heights / (np.median(filtered.heights, axis=0) + TINY)
+    model = TemplateModel(shapes, filtered.times_ms, gains, energy(windows.samples - filtered.waves.sum(axis=1)))
+    return replace(filtered, waves=reshape(windows.samples, model).waves() * filtered.waves.any(axis=-1, keepdims=True))

@@ -162,9 +162,9 @@ def test_an_unknown_method_is_refused():
 
 def test_a_long_recording_can_be_sampled_and_stopped():
     made = made_with("gaussian", 60, beats=200, rate_hz=1000)
-    survey = measure_beats(made.recording, made.segmentation, "energy", most_blocks=1)
-    assert (survey.all_beats, [len(block.s2s) for block in survey.blocks]) == (200, [50])
-    assert all(sound.state == State.S2 for sound in survey.blocks[0].s2s)
+    sampled = measure_beats(made.recording, made.segmentation, "energy", most_blocks=1)
+    assert (sampled.all_beats, [len(block.s2s) for block in sampled.blocks]) == (200, [50])
+    assert all(sound.state == State.S2 for sound in sampled.blocks[0].s2s)
 
     def stop(fraction):
         if fraction > 0:
