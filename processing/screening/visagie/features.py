@@ -29,15 +29,22 @@ SHORTEST_SAMPLES = 8
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredFeatures:
+    """One recording's features, the cycles that they were measured on, and whether the ECG gave those."""
+
     values: dict[str, float | None]
     """By the keys of `FEATURES`; None for what could not be measured."""
     cycles: tuple[Cycle, ...]
     from_ecg: bool
 
 
-def measure_features(recording: Recording, segmentation: Segmentation, progress: Progress = no_progress) -> Measured:
-    """The cycles come from the recording's ECG where it has a usable one, and else from `segmentation`."""
+def measure_features(
+    recording: Recording, segmentation: Segmentation, progress: Progress = no_progress
+) -> MeasuredFeatures:
+    """Measure Visagie's `FEATURES` on one recording. With fewer than `FEWEST_CYCLES` cycles all are None.
+
+    The cycles come from the recording's ECG where it has a usable one, and else from `segmentation`.
+    """
     if recording.ecg is not None:
         with suppress(InputError):
             gated = segment(recording, "ecg", progress=part(progress, 0, 0.5))
@@ -55,11 +62,14 @@ def measure_features(recording: Recording, segmentation: Segmentation, progress:
         values["s1_variation_db"] = float(changes_db.mean()) if len(changes_db) else None
         values["s2_split_ms"] = _split_ms(recording, segmentation, cycles)
     progress(1.0)
-    return Measured(values, cycles, segmentation.method == "ecg")
+    return MeasuredFeatures(values, cycles, segmentation.method == "ecg")
 
 
 def chosen_cycles(cycles: tuple[Cycle, ...]) -> tuple[Cycle, ...]:
-    """Steady cycles from all over the recording; in an unsteady rhythm, any (section 4.1.2)."""
+    """Choose up to `MOST_CYCLES` steady cycles from all over the recording.
+
+    In an unsteady rhythm, any are taken (section 4.1.2).
+    """
     if not cycles:
         return ()
     steady = steady_cycles(np.array([cycle.start_s for cycle in cycles] + [cycles[-1].end_s]))

@@ -45,7 +45,7 @@ class VisagieNetwork:
         return SITE_FEATURES if self.by_patient else tuple(FEATURES)
 
     def outputs(self, table: Float64) -> Float64:
-        """For rows of all `columns`: near 0 for normal and near 1 for abnormal."""
+        """Return the output for each row of `table`, with all `columns`: near 0 for normal, near 1 for abnormal."""
         layer = standardised(table[:, [self.columns.index(name) for name in self.features]], self.means, self.spreads)
         for weights, biases in zip(self.weights[:-1], self.biases[:-1], strict=True):
             layer = 0.5 + 0.5 * np.tanh((layer @ weights + biases) / 2)  # The logistic function, which cannot overflow.
@@ -54,7 +54,10 @@ class VisagieNetwork:
 
 @dataclass(frozen=True, eq=False)
 class VisagieModel:
-    """All but the network comes from cross-validation by person, on the recordings that it was trained on."""
+    """A trained network with its threshold and accuracy.
+
+    All but the network comes from cross-validation by person, on the recordings that it was trained on.
+    """
 
     network: VisagieNetwork
     threshold: float
@@ -84,7 +87,7 @@ def patient_row(recordings: Iterable[tuple[str | None, Float64]]) -> Float64:
 
 
 def standardised(columns: Float64, means: Float64, spreads: Float64) -> Float64:
-    """A feature that was not measured counts as average."""
+    """Return the z-scores of `columns`. A feature that was not measured counts as average."""
     return np.nan_to_num((columns - means) / spreads)
 
 
@@ -95,7 +98,10 @@ def write_model(path: Path, model: VisagieModel) -> None:
 
 
 def read_model(path: Path | None = None) -> VisagieModel:
-    """With no path, the one that ships."""
+    """Read a model file, or with no path the shipped model.
+
+    Raises `InputError` if the file is damaged or of another format, and `OSError` if it cannot be read.
+    """
     return _shipped() if path is None else _parse(read_text(path, most_bytes=MOST_BYTES))
 
 

@@ -14,7 +14,7 @@ from processing.formats.cells import write_table
 from processing.progress import Progress, no_progress
 from processing.recording import Recording
 from processing.screening.visagie.feature_names import FEATURES, SITE_FEATURES
-from processing.screening.visagie.features import FEWEST_CYCLES, Measured, measure_features
+from processing.screening.visagie.features import FEWEST_CYCLES, MeasuredFeatures, measure_features
 from processing.screening.visagie.model import VisagieModel, as_row, patient_row
 
 
@@ -27,7 +27,7 @@ class Screen:
     """The network's; abnormal from the model's threshold up. It is no probability."""
     reason: str
     """Why the finding is unknown."""
-    measured: Measured
+    measured: MeasuredFeatures
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def screen(
     return Screen("abnormal" if output >= model.threshold else "normal", output, "", measured)
 
 
-def screen_patient(recordings: Iterable[tuple[str | None, Measured]], model: VisagieModel) -> PatientScreen:
+def screen_patient(recordings: Iterable[tuple[str | None, MeasuredFeatures]], model: VisagieModel) -> PatientScreen:
     """Screen (site, features) pairs, of recordings for which `why_unknown` is empty, with a model by patient."""
     row = patient_row((site, as_row(each.values)) for site, each in recordings)
     values = {name: value for name, value in zip(SITE_FEATURES, row.tolist(), strict=True) if not np.isnan(value)}
@@ -66,15 +66,15 @@ def screen_patient(recordings: Iterable[tuple[str | None, Measured]], model: Vis
     return PatientScreen("abnormal" if output >= model.threshold else "normal", output, "", values)
 
 
-def why_unknown(measured: Measured, segmentation: Segmentation) -> str:
-    """Empty where the features can be trusted."""
+def why_unknown(measured: MeasuredFeatures, segmentation: Segmentation) -> str:
+    """Return why a recording cannot be screened, for the user; empty where its features can be trusted."""
     if len(measured.cycles) < FEWEST_CYCLES:
         return f"fewer than {FEWEST_CYCLES} whole beats were found"
     return "the sound is too poor" if segmentation.quality in ("poor", "unusable") else ""
 
 
 def write_screens(path: Path, screens: Iterable[tuple[str, Screen | str]]) -> None:
-    """One row for each named recording: its screen, or why it was refused."""
+    """Write a CSV with a row for each (name, result): the recording's screen, or why it was refused."""
     rows = []
     for name, result in screens:
         row: dict[str, object] = {"recording": name}
@@ -90,7 +90,7 @@ def write_screens(path: Path, screens: Iterable[tuple[str, Screen | str]]) -> No
 
 
 def write_patient_screens(path: Path, screens: Iterable[tuple[tuple[str, str], PatientScreen]]) -> None:
-    """One row for each patient, who is given as (folder, name)."""
+    """Write a CSV with a row for each patient, who is given as (folder, name)."""
     rows = (
         {"patient": name, "folder": folder, "screen": result.finding, "reason": result.reason}
         | _rounded({"output": result.output, **result.values})

@@ -1,4 +1,4 @@
-"""Fitting SRBF's network and the examples that name sounds by shape."""
+"""Fitting SRBF's network, and the reference examples by which S1 and S2 are classified from their shape."""
 
 from collections.abc import Sequence
 
@@ -31,7 +31,10 @@ FEWEST_RECORDINGS = 5
 
 
 def fit_segmenters(examples: Sequence[Example], progress: Progress = no_progress, seed: int = 0) -> Parameters:
-    """Fit SRBF's network, and the examples that name sounds by their shape."""
+    """Fit SRBF's network, and the reference examples that classify S1 and S2 by shape, on labelled recordings.
+
+    Returns the arrays by name. Raises `InputError` if fewer than `FEWEST_RECORDINGS` have usable S1 and S2 labels.
+    """
     rng = np.random.default_rng(seed)
     inputs, targets = [], []
     differences: dict[str, list[Float64]] = {naming: [] for naming in SHAPES}

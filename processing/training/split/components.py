@@ -40,7 +40,10 @@ class RealSounds:
 
 
 def real_sounds(items: Iterable[LabelledRecording]) -> RealSounds:
-    """The mean S2 of each recording in which it has one component, and the noise between its sounds."""
+    """Collect the mean S2 of each recording in which it has one component, and the noise between its sounds.
+
+    A recording that cannot be read is skipped.
+    """
     singles, backgrounds = [], []
     for item in items:
         try:
@@ -65,14 +68,17 @@ def real_sounds(items: Iterable[LabelledRecording]) -> RealSounds:
 
 
 def centred(wave: Array) -> Array:
-    """The wave under 500 Hz, with its envelope's peak at time 0 and of height 1."""
+    """Return the wave low-passed under 500 Hz, with its envelope's peak at time 0 and of height 1."""
     height = np.abs(analytic_signal(wave))
     wave = fft.irfft(fft.rfft(wave) / (1 + (FREQUENCY_HZ / 440) ** 16))
     return np.asarray(np.roll(wave, SIZE // 2 - height.argmax()) / (height.max() + 1e-12), np.float32)
 
 
 def random_pair(rng: Generator, singles: Array) -> Array:
-    """An A2 and a P2, (2, `SIZE`), each `centred`. P2 is a copy of A2, a duller copy, or another sound of its kind."""
+    """Draw an A2 and a P2, of shape (2, `SIZE`) and each `centred`, from a synthetic family or the real `singles`.
+
+    P2 is a copy of A2, a low-passed copy, or another sound of its kind.
+    """
     family = int(rng.choice(len(FAMILIES) + 1, p=SHARES))
     pitch_hz, length_s = log_uniform(rng, 42, 190), rng.uniform(0.03, 0.065)
 

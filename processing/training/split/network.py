@@ -1,6 +1,6 @@
 """The split network: convolutions along each S2, with the mean over the recording's S2s as context.
 
-It does not see the order of the beats. So a split that follows the breathing is evidence, and no habit of the network.
+It does not see the order of the beats. So a split that follows the breathing is evidence, and not a learned prior.
 """
 
 import torch
@@ -32,6 +32,7 @@ class SplitBlock(nn.Module):
         self.whole = nn.Linear(WIDTH, 2 * WIDTH) if context else None
 
     def forward(self, values: Tensor) -> Tensor:
+        """Transform `values`, of shape (recordings, beats, frames, `WIDTH`), to the same shape."""
         normed = self.norm(values)
         mixed = self.local(_with_neighbours(normed, self.dilation))
         if self.context is not None and self.whole is not None:
@@ -62,6 +63,7 @@ class SplitNetwork(nn.Module):
         self.register_buffer("outside", -30.0 * (later >= PLACES))
 
     def forward(self, features: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """Return `pairs`, `single` and `levels`."""
         frames = features.reshape(features.shape[0], -1, SAMPLES // STRIDE, STRIDE * CHANNELS)
         values = self.norm(self.blocks(self.stem(_with_neighbours(frames, 1))))
         prior = self.prior(values.amax(dim=2).mean(dim=1, keepdim=True)).float()[:, :, None]

@@ -19,7 +19,7 @@ SINGLE_SHARE, STEADY_SHARE = 0.22, 0.17
 
 @dataclass(frozen=True, eq=False)
 class SimulatedBeats:
-    """One row a beat. A split of 0 is a single sound."""
+    """Simulated S2 windows and their ground truth, one row a beat. A split of 0 is a single sound."""
 
     windows: Array
     first_ms: Array
@@ -30,7 +30,7 @@ class SimulatedBeats:
 
 
 def simulate(rng: Generator, pair: Array, backgrounds: list[Array], beats: int) -> SimulatedBeats:
-    """`beats` S2s made of the two waveforms in `pair`, with real noise from `backgrounds` among other kinds."""
+    """Simulate `beats` S2s from the two waveforms in `pair`, with real noise from `backgrounds` among other kinds."""
     breath = np.sin(rng.uniform(0, 2 * np.pi, beats))
     splits_ms, ratio = _splits_ms(rng, breath)
     if rng.random() < 0.12:  # a reversed split: the softer component leads

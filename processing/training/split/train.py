@@ -28,7 +28,11 @@ TIME_WEIGHT, RATIO_WEIGHT = 0.3, 2.0
 
 
 def batch(rng: Generator, pairs: Array, backgrounds: list[Array]) -> tuple[Tensor, ...]:
-    """Features; the earlier component's place and the split, both in steps; and the logarithm of the ratio."""
+    """Simulate one batch from the waveform `pairs`.
+
+    Returns the features; the earlier component's time and the split, both in steps of `STEP_MS`; and the logarithm of
+    the ratio of the components' heights.
+    """
     recordings, beats = BATCHES[rng.integers(len(BATCHES))]
     rows = []
     for _ in range(recordings):
@@ -40,13 +44,15 @@ def batch(rng: Generator, pairs: Array, backgrounds: list[Array]) -> tuple[Tenso
 
 
 def losses(network: SplitNetwork, features: Tensor, place: Tensor, split: Tensor, log_ratio: Tensor) -> Tensor:
-    """The cross-entropies of the split and of the earlier component's time, and the error of the ratio."""
+    """Return the cross-entropies of the split and of the earlier component's time, and the error of the ratio."""
     with torch.autocast("cpu", torch.bfloat16):
         pairs, single, levels = network(features)
-    odds = torch.cat([single[..., None], pairs], dim=-1).flatten(2).softmax(dim=-1).unflatten(2, (PLACES, -1))
+    probabilities = torch.cat([single[..., None], pairs], dim=-1).flatten(2).softmax(dim=-1).unflatten(2, (PLACES, -1))
     # The first class is "no split", and a split one step under the narrowest belongs to it wholly.
     classes = split - (int(SPLITS_MS[0]) / STEP_MS - 1)
-    by_split, by_time = (-_at((odds.sum(dim=axis) + 1e-7).log(), at).mean() for axis, at in ((2, classes), (3, place)))
+    by_split, by_time = (
+        -_at((probabilities.sum(dim=axis) + 1e-7).log(), at).mean() for axis, at in ((2, classes), (3, place))
+    )
     errors = (_at(levels[..., 1], place + split) - _at(levels[..., 0], place) - log_ratio).abs()
     return torch.stack([by_split, by_time, (errors * (classes > 1)).mean()])
 
@@ -98,7 +104,7 @@ def save(network: SplitNetwork, path: Path) -> None:
 
 
 def training_sounds(folders: list[Path]) -> RealSounds:
-    """From the good recordings of the training people who have no murmur, away from the pulmonary site."""
+    """Collect `real_sounds` from the good recordings of training patients with no murmur, but not at site PV."""
     items = [item for folder in folders for item in labelled_recordings(folder)]
     usable = (item for item in items if item.group == "train" and item.good_quality and item.murmur is False)
     return real_sounds(item for item in usable if "_PV" not in item.path.stem)

@@ -38,9 +38,10 @@ class Known:
 
 
 def find_known(paths: Sequence[Path]) -> list[Known]:
-    """The recordings that a `records.csv` beside them, or else a folder's name, calls normal or abnormal.
+    """List the recordings that a `records.csv` beside them, or else a folder's name, calls normal or abnormal.
 
-    Failing both, a CirCor recording is abnormal where its patient's file says that a murmur is heard in it.
+    Failing both, a CirCor recording is abnormal where its patient's file says that a murmur is heard in it. Raises
+    `InputError` if none is labelled, or if a `records.csv` is invalid.
     """
     entries = find_recordings(paths)
     records = {folder: _records(folder) for folder in {entry.path.parent for entry in entries}}

@@ -30,7 +30,7 @@ ROC_POINTS = 101
 
 @dataclass(frozen=True, eq=False)
 class Cases:
-    """One row a recording, or one a patient."""
+    """The training table, with one row a recording or one a patient, and each row's class, person and source."""
 
     table: Float64
     """All `FEATURES` or all `SITE_FEATURES`, NaN where one was not measured."""
@@ -40,10 +40,14 @@ class Cases:
     """The database that each came from."""
 
     def where(self, kept: NDArray[np.bool_]) -> "Cases":
+        """Return the rows that the mask `kept` selects."""
         return Cases(self.table[kept], self.abnormal[kept], self.people[kept], self.sources[kept])
 
     def weights(self) -> Float64:
-        """Both classes weigh the same within each source, so that knowing the stethoscope tells the network nothing."""
+        """Return a weight for each row, with a mean of 1.
+
+        Both classes weigh the same within each source, so that knowing the stethoscope tells the network nothing.
+        """
         _, source = np.unique(self.sources, return_inverse=True)
         cell = 2 * source + self.abnormal
         weights = 1 / np.bincount(cell)[cell]
@@ -86,7 +90,7 @@ def train(cases: Cases, progress: Progress = no_progress) -> VisagieModel:
 
 
 def folds(cases: Cases) -> Iterator[NDArray[np.bool_]]:
-    """The rows of each fold. A person is in one fold, and each class of each source is dealt evenly."""
+    """Yield a mask of each fold's rows. A person is in one fold, and the folds are stratified by class and source."""
     people, first, person = np.unique(cases.people, return_index=True, return_inverse=True)
     order = np.lexsort((np.random.default_rng(0).random(len(people)), cases.sources[first], cases.abnormal[first]))
     fold = np.argsort(order)[person] % FOLDS
@@ -94,7 +98,7 @@ def folds(cases: Cases) -> Iterator[NDArray[np.bool_]]:
 
 
 def overlap_factors(cases: Cases) -> Float64:
-    """Equation 5.1.1 for each feature: the distance between the classes' means, in mean standard deviations."""
+    """Return each feature's distance between the classes' means, in mean standard deviations (equation 5.1.1)."""
     weights = cases.weights()
     (mean_0, spread_0), (mean_1, spread_1) = (
         _moments(cases.table[kept], weights[kept]) for kept in (~cases.abnormal, cases.abnormal)
@@ -124,7 +128,7 @@ def _network(cases: Cases, inputs: int) -> VisagieNetwork:
         tol=1e-6,
         random_state=0,
     )
-    # Stopping early is meant: it is a second guard against learning the training people by heart.
+    # Stopping early is meant: it is a second guard against overfitting.
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         learner.fit(standardised(cases.table[:, chosen], means, spreads), cases.abnormal.astype(float), weights)
     columns = SITE_FEATURES if cases.table.shape[1] == len(SITE_FEATURES) else tuple(FEATURES)
