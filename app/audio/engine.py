@@ -19,7 +19,7 @@ from processing.playback.sources import AudioSource, fade_in
 from processing.recording import Samples
 
 BLOCKS_AHEAD = 4
-# An idle device is let go, so that the next sound finds headphones that were plugged in meanwhile.
+# An idle device is released, so that the next sound finds headphones that were plugged in meanwhile.
 IDLE_S = 5.0
 CLOSING_S = 1.0
 
@@ -42,7 +42,7 @@ class PlaybackStream:
         self._clock: deque[tuple[float, float]] = deque(maxlen=256)  # device time, seconds of source
 
     def played_s(self, now_s: float) -> float:
-        """How much of the source has left the speakers."""
+        """Return how many seconds of the source have left the speakers at the device's time `now_s`."""
         marks = self._clock.copy()
         return float(np.interp(now_s, [mark[0] for mark in marks], [mark[1] for mark in marks])) if marks else 0.0
 
@@ -59,9 +59,12 @@ class PlaybackStream:
                 self._rendered += len(block)
 
     def send(self, buffer: Samples, output_at_s: float, *, last: bool = False) -> bool:
-        """Copies the next sound into a silent buffer: all of it, or nothing if it is not ready."""
+        """Copy the next sound into a silent `buffer`: all of it, or nothing if it is not ready. Returns which.
+
+        `output_at_s` is when the buffer will play, on the device's clock. With `last`, whatever is ready is copied.
+        """
         started = self._sent > 0
-        # One buffer stays in hand, to fade out on.
+        # One buffer stays in reserve, to fade out on.
         ready = self._rendered - self._sent >= 2 * len(buffer) and (started or len(self._blocks) >= BLOCKS_AHEAD)
         if not (ready or last or self._complete):
             self.dropouts += started
@@ -147,7 +150,7 @@ class AudioEngine:
         self._release()
 
     def _serve(self, stream: PlaybackStream, rate_hz: float | None) -> float | None:
-        """Keeps a stream supplied. Returns the rate of the device, or None if it is closed."""
+        """Keep a stream supplied. Returns the rate of the device, or None if it is closed."""
         try:
             rate_hz = rate_hz or self._output.open(self._fill)
             if not self._output.alive():

@@ -9,7 +9,7 @@ from app.audio.portaudio import Connection, DeviceError, portaudio
 from processing.formats.decoders.stream import MOST_CHANNELS
 from processing.recording import Samples
 
-# A late picture costs nothing and a lost block cannot be had again, so the device is asked for a deep buffer.
+# A late display is harmless and a lost block cannot be recovered, so the device is asked for a deep buffer.
 LATENCY_S = 0.25
 BUFFER_S = 0.05
 # ALSA lists its converters as if they were devices.
@@ -20,7 +20,7 @@ MME_NAME_LENGTH = 31
 ALSA_CARD = re.compile(r" \(hw:\d+,\d+\)$")  # changes with the order in which devices are plugged in
 
 Receive = Callable[[Samples, bool], None]
-"""Is lent a block of shape (frames, channels), and told whether the device lost sound before it."""
+"""Takes a block of shape (frames, channels), valid only during the call, and whether sound was lost before it."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Device:
 
 
 def find_device(devices: Sequence[Device], name: str) -> Device | None:
-    """The device that was remembered as `name`, or None if it is not connected.
+    """Return the device that was remembered as `name`, or None if it is not connected.
 
     A name that MME shortened, or whose ALSA card number has changed, is accepted if only one device fits it.
     """
@@ -50,23 +50,23 @@ class Input(Protocol):
     """A source of live sound: the system's devices, or a test's stand-in."""
 
     def devices(self) -> list[Device]:
-        """The system's default comes first."""
+        """List the connected inputs, the system's default first."""
 
     def open(self, name: str, channels: int, receive: Receive) -> float:
-        """Starts calling `receive` and returns the rate in Hz, or raises DeviceError."""
+        """Start calling `receive` with blocks from the device `name`. Returns the rate in Hz; raises `DeviceError`."""
 
     def close(self) -> None:
         """Stop the stream, if one is open."""
 
     def alive(self) -> bool:
-        """Whether the device is still delivering sound."""
+        """Return whether the device is still delivering sound."""
 
 
 class Microphones(Connection):
     """The system's input devices, each at its own sampling rate."""
 
     def devices(self) -> list[Device]:
-        """The connected inputs, the default first. Raises `DeviceError` without a sound system."""
+        """List the connected inputs, the default first. Raises `DeviceError` without a sound system."""
         with portaudio() as sounddevice:
             inputs = _inputs(sounddevice)
         return [Device(name, min(each["max_input_channels"], MOST_CHANNELS)) for name, each in inputs.items()]

@@ -11,23 +11,23 @@ LATENCY_S = 0.1
 BUFFER_S = 0.02
 
 Fill = Callable[[Samples, float], bool]
-"""Fills a buffer whose first sample will be heard at a time on the device's clock. False if sound was not ready."""
+"""Fills a buffer whose first sample will play at a time on the device's clock. False if sound was not ready."""
 
 
 class Output(Protocol):
     """A destination for sound: the system's default device, or a test's stand-in."""
 
     def open(self, fill: Fill) -> float:
-        """Starts calling `fill` and returns the rate in Hz, or raises DeviceError."""
+        """Start calling `fill` for each buffer. Returns the rate in Hz; raises `DeviceError`."""
 
     def close(self) -> None:
         """Stop the stream, if one is open."""
 
     def now_s(self) -> float:
-        """The device's clock, in seconds."""
+        """Return the time on the device's clock."""
 
     def alive(self) -> bool:
-        """Whether the device is still asking for sound."""
+        """Return whether the device is still asking for sound."""
 
 
 class Speakers(Connection):

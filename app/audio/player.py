@@ -50,7 +50,7 @@ class Player(QObject):
 
     @property
     def position_s(self) -> float:
-        """The place in the open recording, by the device's clock. It rests while a clip or a stream plays."""
+        """The place in the open recording, by the device's clock. It stands still while a clip or a stream plays."""
         return self._played_s() if self.playing and self._in_recording else self._rest_s
 
     @property
@@ -73,17 +73,17 @@ class Player(QObject):
         self._engine.listening = listening
 
     def load(self, trace: Trace | None) -> None:
-        """Stops, and makes this the open recording, at its start and with no loop."""
+        """Stop, and make `trace` the open recording, at its start and with no loop."""
         self._trace, self._loop = trace, None
         self._stop(0.0)
 
     def play(self) -> None:
-        """The open recording, from where it rests."""
+        """Play the open recording from `position_s`."""
         if not (self.playing and self._in_recording):
             self._play_from(self._rest_s)
 
     def pause(self) -> None:
-        """Stops whatever is playing."""
+        """Stop whatever is playing, and keep the position."""
         self._stop(self.position_s)
 
     def seek(self, time_s: float) -> None:
@@ -93,24 +93,24 @@ class Player(QObject):
             self._play_from(self._rest_s)
 
     def set_loop(self, span_s: tuple[float, float] | None) -> None:
-        """The span that `play` repeats."""
+        """Set the start and end of the span that `play` repeats, or None for no loop."""
         changed, self._loop = span_s != self._loop, span_s
         if changed and self._stream and self._in_recording and not self._is_span:
             self._play_from(self._route.time_at(self._stream.sent_s))
 
     def play_span(self, start_s: float, end_s: float) -> None:
-        """Part of the open recording, once, whatever the loop. The position then returns to its start."""
+        """Play part of the open recording once, whatever the loop. The position then returns to its start."""
         if trace := self._trace:
             route = route_in(trace, start_s, end_s)
             self._start(lambda: Passage(trace, route), route, in_recording=True, is_span=True)
 
     def play_clip(self, trace: Trace, loop: bool = False, *, level: float | None = None) -> None:
-        """A sound that is not the open recording. Clips given the same `level` keep their relative loudness."""
+        """Play a sound that is not the open recording. Clips given the same `level` keep their relative loudness."""
         route = route_in(trace, 0.0, trace.duration_s, 0.0 if loop else None)
         self._start(lambda: Passage(trace, route, level), route)
 
     def play_stream(self, source: AudioSource) -> None:
-        """A sound that is made as it plays."""
+        """Play a sound that is generated as it plays."""
         self._start(lambda: source, Route())
 
     def close(self) -> None:

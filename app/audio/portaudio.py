@@ -58,11 +58,11 @@ class Connection:
         self._finished = False
 
     def now_s(self) -> float:
-        """The clock that the stream's times refer to, in seconds."""
+        """Return the time on the clock that the stream's times refer to."""
         return time.perf_counter()
 
     def alive(self) -> bool:
-        """Whether the device has called back within `SILENT_DEVICE_S`."""
+        """Return whether the device has called back within `SILENT_DEVICE_S`."""
         return not self._finished and self.now_s() - self._called_s < SILENT_DEVICE_S
 
     def close(self) -> None:

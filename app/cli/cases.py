@@ -17,7 +17,7 @@ from processing.formats.file_names import parse_file_name
 
 @contextmanager
 def unpacked(paths: Iterable[Path]) -> Iterator[tuple[list[Path], bool]]:
-    """Give the paths with each case replaced by its recordings, and whether a case was refused, with a line on stderr.
+    """Yield the paths with each case replaced by its recordings, and whether one was refused with a line on stderr.
 
     A case that the window has opened is read where that unpacked it, with the findings made since. Any other is
     unpacked into a temporary folder, which goes when the block ends.

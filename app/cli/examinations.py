@@ -14,6 +14,7 @@ import click
 
 from app.cli.cases import unpacked
 from app.cli.messages import progress_bar, say
+from app.cli.reader_flags import with_flags
 from app.examination.loading import assigned, load_examination
 from processing.errors import InputError
 from processing.examination.dates import date_problems
@@ -42,9 +43,7 @@ _FLAGS = (
 
 def report_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add `paper`, `anonymous`, `one_patient` and the fields of `PatientDetails` to a command."""
-    for flag in reversed(_FLAGS):
-        command = flag(command)
-    return command
+    return with_flags(command, *_FLAGS)
 
 
 class ExaminationBatch:

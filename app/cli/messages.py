@@ -19,7 +19,7 @@ REFUSED = 1
 
 
 def say(subject: Path | str, message: str) -> None:
-    """One line that names a file and what there is to know about it."""
+    """Print `subject: message` as one line on stderr. The subject is usually a file."""
     print(" ".join(f"{subject}: {message}".splitlines()), file=sys.stderr)
 
 
@@ -35,7 +35,7 @@ def refusing(subject: Path | str) -> Iterator[None]:
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Progress]:
-    """A bar on a terminal; in a log, a line for each tenth done."""
+    """Yield a progress function that draws a bar on a terminal, or in a log prints a line for each tenth done."""
     if not sys.stderr.isatty():
         tenths, started_s = 0, time.monotonic()
 

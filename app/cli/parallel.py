@@ -19,7 +19,7 @@ MOST_WINDOWS_WORKERS = 61  # ProcessPoolExecutor refuses more there
 
 
 def usable_cores() -> int:
-    """The number of cores that this process may run on."""
+    """Return the number of cores that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

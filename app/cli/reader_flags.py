@@ -28,7 +28,8 @@ def _columns(context: click.Context, parameter: click.Parameter, text: str | Non
     return {f"{role}_column": column for role, column in columns.items()}
 
 
-def _with_flags(command: Command, *flags: Callable[[Command], Command]) -> Command:
+def with_flags(command: Command, *flags: Callable[[Command], Command]) -> Command:
+    """Apply the click decorators `flags` to a command, so that its help lists them in this order."""
     for flag in reversed(flags):
         command = flag(command)
     return command
@@ -43,7 +44,7 @@ def reader_options(command: Command) -> Command:
         options = ReadOptions(*(given.pop(name) for name in names))
         return command(*args, read_options=options, **given)
 
-    return _with_flags(
+    return with_flags(
         with_options,
         click.option(
             "--rate", "read_rate", metavar="HZ", type=float, callback=_rate, help="For a table or array with no rate."
@@ -71,7 +72,7 @@ def label_options(command: Command) -> Command:
     rate = click.option(
         "--rate", "label_rate", metavar="HZ", type=float, callback=_rate, help="For label times that are in samples."
     )
-    return _with_flags(
+    return with_flags(
         with_options,
         *([] if has_rate else [rate]),
         click.option("--unit", "label_unit", type=UNITS, help="The unit of the labels' times."),

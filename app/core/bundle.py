@@ -10,7 +10,7 @@ LIBRARY_VARIABLES = ("LD_LIBRARY_PATH", "QT_PLUGIN_PATH", "QML2_IMPORT_PATH")
 
 
 def bundle_folder() -> Path | None:
-    """The folder of the app's own libraries; None when Precordium runs from source or from a wheel."""
+    """Return the folder of the app's own libraries; None when Precordium runs from source or from a wheel."""
     return Path(folder) if (folder := getattr(sys, "_MEIPASS", None)) else None
 
 

@@ -1,4 +1,4 @@
-"""The open recording and what is known about it. Controllers change it; everything else listens."""
+"""The open recording and what is known about it. Controllers change it; everything else follows its signals."""
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
@@ -37,7 +37,7 @@ class Document(QObject):
 
     @property
     def segmentation(self) -> Segmentation | None:
-        """The sounds that all findings stand on."""
+        """The sounds that all findings are measured from."""
         return self.corrected or self.proposed
 
     def set_recording(self, recording: Recording | None, outlines: Outlines | None) -> None:

@@ -25,7 +25,7 @@ log = logging.getLogger("app")
 
 
 class AnonymousFormatter(logging.Formatter):
-    """Says only where in the code it happened. An error's text and arguments can name a file, and so a patient."""
+    """Logs only an error's type and place in the code. Its text and arguments can name a file, and so a patient."""
 
     def format(self, record: logging.LogRecord) -> str:
         lines = [f"{self.formatTime(record)} Precordium {__version__} on {sys.platform}: {record.msg}"]

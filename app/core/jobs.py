@@ -111,14 +111,14 @@ class Jobs(QObject):
             self.cancel(key)
 
     def stop_shown(self) -> None:
-        """The user stops the job whose progress is shown."""
+        """Stop the job whose progress is shown, at the user's request. Its `failed` handler is called."""
         if job := self._shown():
             self.cancel(job.ticket.key)
             if job.failed:
                 job.failed("it was stopped")
 
     def running(self, key: str) -> bool:
-        """Whether a job of that key has yet to deliver its result."""
+        """Return whether a job of that key has yet to deliver its result."""
         return key in self._jobs
 
     @property
@@ -126,14 +126,14 @@ class Jobs(QObject):
         """Whether no job is running."""
         return not self._jobs
 
-    def close(self, patience_s: float = 2.0) -> bool:
-        """Cancel everything. False if a worker is still busy after `patience_s`."""
+    def close(self, timeout_s: float = 2.0) -> bool:
+        """Cancel all jobs and wait for the workers. Returns False if one is still busy after `timeout_s`."""
         self._closed = True
         self._timer.stop()
         for key in list(self._jobs):
             self.cancel(key)
         self._pool.shutdown(wait=False)
-        finished = not wait(self._futures, patience_s).not_done
+        finished = not wait(self._futures, timeout_s).not_done
         if finished:
             gc.enable()
         return finished

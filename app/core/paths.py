@@ -7,5 +7,5 @@ from platformdirs import user_data_path
 
 
 def data_folder() -> Path:
-    """The platform's folder for application data, or `PRECORDIUM_HOME`. It may not exist yet."""
+    """Return the platform's folder for application data, or `PRECORDIUM_HOME`. It may not exist yet."""
     return Path(os.environ.get("PRECORDIUM_HOME") or user_data_path("Precordium", appauthor=False))

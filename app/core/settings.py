@@ -22,7 +22,10 @@ class Settings:
         self.set("format_version", max(self.get("format_version", FORMAT_VERSION), FORMAT_VERSION))
 
     def get(self, key: str, default: T) -> T:
-        """The stored value if it has the type of `default`. Lists hold text, unless their default holds numbers."""
+        """Return the stored value if it has the type of `default`, or else `default`.
+
+        Lists hold text, unless their default holds numbers.
+        """
         with suppress(ValueError, OverflowError, RecursionError):
             value = json.loads(str(self._store.value(key, "")), parse_constant=str)
             if isinstance(default, float) and type(value) in (int, float):

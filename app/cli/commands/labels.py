@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from app.cli.messages import refusing, say
+from app.cli.messages import ANY_PATH, refusing, say
 from app.cli.reader_flags import label_options
 from processing.errors import InputError
 from processing.formats.atomic import write_text
@@ -14,8 +14,8 @@ from processing.formats.options import LabelOptions
 
 
 @click.command("labels")
-@click.argument("source", metavar="IN", type=click.Path(path_type=Path, readable=False))
-@click.argument("target", metavar="OUT", type=click.Path(path_type=Path, readable=False))
+@click.argument("source", metavar="IN", type=ANY_PATH)
+@click.argument("target", metavar="OUT", type=ANY_PATH)
 @label_options
 def command(source: Path, target: Path, label_options: LabelOptions) -> None:
     """Convert labels from one format to another.

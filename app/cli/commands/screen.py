@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from app.cli.cases import takes_cases
-from app.cli.messages import REFUSED, progress_bar, refusing, say
+from app.cli.messages import ANY_PATH, REFUSED, progress_bar, refusing, say
 from app.cli.reader_flags import reader_options
 from processing.errors import InputError, reason
 from processing.formats.folders import RecordingEntry, find_recordings, group_by_patient
@@ -19,13 +19,11 @@ from processing.segmentation import DEFAULT_SEGMENTER, SEGMENTERS, segment
 if TYPE_CHECKING:
     from processing.screening.visagie.model import VisagieModel
 
-_PATH = click.Path(path_type=Path, readable=False)
-
 
 @click.command("screen")
-@click.argument("paths", metavar="PATH…", nargs=-1, required=True, type=_PATH)
-@click.option("--out", required=True, type=_PATH, metavar="FILE.csv", help="The table to write.")
-@click.option("--model", "model_path", type=_PATH, metavar="FILE.json", help="A model from `precordium fit screen`.")
+@click.argument("paths", metavar="PATH…", nargs=-1, required=True, type=ANY_PATH)
+@click.option("--out", required=True, type=ANY_PATH, metavar="FILE.csv", help="The table to write.")
+@click.option("--model", "model_path", type=ANY_PATH, metavar="FILE.json", help="A model from `precordium fit screen`.")
 @click.option("--segmenter", type=click.Choice(list(SEGMENTERS)), default=DEFAULT_SEGMENTER, show_default=True)
 @reader_options
 @takes_cases

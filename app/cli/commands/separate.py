@@ -10,7 +10,7 @@ from click.core import ParameterSource
 
 from app.cli.cases import takes_cases
 from app.cli.commands.synth import Within
-from app.cli.messages import REFUSED, progress_bar, refusing, say
+from app.cli.messages import ANY_PATH, REFUSED, progress_bar, refusing, say
 from app.cli.reader_flags import reader_options
 from processing.chest import SITES
 from processing.errors import InputError, reason
@@ -31,7 +31,7 @@ SITE = click.Choice(list(SITES), case_sensitive=False)
 
 
 @click.command("separate")
-@click.argument("paths", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
+@click.argument("paths", nargs=-1, required=True, type=ANY_PATH)
 @click.option("--method", type=click.Choice(METHODS), help="[default: iva, duet or ica, as the channels call for]")
 @click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="The folder for results.")
 @click.option("--sources", metavar="N", type=click.IntRange(min=1), help="How many.  [default: as the sound shows]")

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from app.cli.cases import takes_pulmonary_site
-from app.cli.messages import progress_bar, refusing, say
+from app.cli.messages import ANY_PATH, progress_bar, refusing, say
 from app.cli.reader_flags import label_options, reader_options
 from processing.annotations import Label, State
 from processing.errors import InputError
@@ -19,7 +19,6 @@ from processing.progress import part
 from processing.segmentation import segment
 from processing.split import METHODS, measure_split
 
-ANY_PATH = click.Path(path_type=Path, readable=False)
 SEGMENTING_SHARE = 0.05
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from app.cli.messages import refusing
+from app.cli.messages import ANY_PATH, refusing
 from app.workspaces.learn.paths import own_preset_files
 from processing.chest import ALL_SITES
 from processing.errors import InputError
@@ -21,7 +21,7 @@ from processing.synthesis.presets import SUFFIX, shipped_presets
 
 
 class Within(click.FloatRange):
-    """A range that also turns away NaN, which compares false with both ends."""
+    """A range of floats that also rejects NaN, which compares false with both ends."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         number = super().convert(value, param, ctx)
@@ -36,7 +36,7 @@ FACTOR = Within(*FACTOR_RANGE)
 @click.command("synth")
 @click.option("--list", "listing", is_flag=True, help="Print the presets, and stop.")
 @click.option("--preset", metavar="NAME", help="A name from --list, or a preset file.")
-@click.option("--out", metavar="FILE.wav", type=click.Path(path_type=Path, readable=False), help="The sound to write.")
+@click.option("--out", metavar="FILE.wav", type=ANY_PATH, help="The sound to write.")
 @click.option("--seed", metavar="N", type=int, default=0, show_default=True, help="Another seed is another patient.")
 @click.option("--duration", metavar="S", type=Within(*DURATION_RANGE_S), default=20.0, show_default=True)
 @click.option("--heart-rate", metavar="BPM", type=Within(*RATE_RANGE_BPM), help="Instead of the preset's.")

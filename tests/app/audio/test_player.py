@@ -29,12 +29,12 @@ def player(qtbot, output):
     player.close()
 
 
-def test_the_playhead_follows_what_is_heard_not_what_was_sent(player, output):
+def test_the_playhead_follows_what_is_played_not_what_was_sent(player, output):
     player.seek(1.0)
     player.play()
-    heard = output.advance(0.5)
+    played = output.advance(0.5)
     assert player.position_s == pytest.approx(1.4, abs=0.002)
-    assert 0.6 < np.abs(heard).max() < 0.8
+    assert 0.6 < np.abs(played).max() < 0.8
     player.pause()
     assert not output.advance(0.2)[-800:].any()
     assert player.position_s == pytest.approx(1.4, abs=0.002)
@@ -60,9 +60,9 @@ def test_the_end_stops_and_play_starts_again(qtbot, player, output):
 def test_a_loop_has_no_gap_and_keeps_its_period(player, output):
     player.set_loop((1.0, 1.25))
     player.play()
-    heard = output.advance(2.2)[4000:]
-    assert np.abs(heard.reshape(-1, 80)).max(axis=1).min() > 0.65
-    np.testing.assert_allclose(heard[:2000], heard[10000:12000], atol=1e-3)
+    played = output.advance(2.2)[4000:]
+    assert np.abs(played.reshape(-1, 80)).max(axis=1).min() > 0.65
+    np.testing.assert_allclose(played[:2000], played[10000:12000], atol=1e-3)
     assert player.position_s == pytest.approx(1.1, abs=0.002)
 
 
@@ -70,8 +70,8 @@ def test_a_span_plays_once_and_returns(qtbot, player, output):
     player.set_loop((0.0, 1.0))
     player.play_span(2.0, 2.3)
     with qtbot.waitSignal(player.finished):
-        heard = output.advance(1.0)
-    assert np.flatnonzero(np.abs(heard) > 0.1)[-1] / output.rate_hz == pytest.approx(0.3, abs=0.01)
+        played = output.advance(1.0)
+    assert np.flatnonzero(np.abs(played) > 0.1)[-1] / output.rate_hz == pytest.approx(0.3, abs=0.01)
     assert player.position_s == 2.0
 
 
@@ -94,10 +94,10 @@ def test_nothing_the_user_does_makes_a_click(player, output):
         lambda: player.play_clip(tone(0.204, hz=63.0), loop=True),
         player.pause,
     ]
-    heard = np.concatenate([(action(), output.advance(0.57))[1] for action in actions])
+    played = np.concatenate([(action(), output.advance(0.57))[1] for action in actions])
     # A step of 0.01 would show here; the tone itself bends by 0.0025 a sample.
-    assert np.abs(np.diff(heard, 2)).max() < 0.008
-    assert 0.9 < np.abs(heard).max() <= 0.951
+    assert np.abs(np.diff(played, 2)).max() < 0.008
+    assert 0.9 < np.abs(played).max() <= 0.951
 
 
 def test_a_missing_device_is_explained_and_a_new_one_is_used(qtbot, player, output):
