@@ -1,6 +1,6 @@
 """How labels are drawn in a lane. A proposal is hollow and dashed; a confirmed label is solid.
 
-Labels of one look go to Qt in one call: a call for each would cost more than the drawing.
+Labels of one style go to Qt in one call: a call for each would cost more than the drawing.
 """
 
 from collections import defaultdict
@@ -32,18 +32,18 @@ NAMED_ON_THE_LEFT = ("M1", "A2")
 
 
 def color_of(text: str, alpha: int = 255) -> QColor:
-    """A label's colour. A note is grey, even one that is spelled like a colour of the theme."""
+    """Return a label's colour. A note is grey, even one that is spelled like a colour of the theme."""
     return theme.color(text if is_known(text) else "other", alpha)
 
 
 def caption(label: Label) -> str:
-    """The label on one line, with a murmur's details."""
+    """Return the label's text on one line, with a murmur's details."""
     details = [str(label.details[key]) for key in (*MURMUR_DETAILS, "reason") if key in label.details]
     return " · ".join([" ".join(label.text[:200].split()) or "(no text)", *details])
 
 
 def placed(labels: Iterable[Label], axis: TimeAxis, width: int) -> list[Placed]:
-    """The labels with their pixels, kept within the view because Qt is slow on huge shapes."""
+    """Return each label with its left and right pixel, kept within the view because Qt is slow on huge shapes."""
     zero, scale = axis.x_of(0, width), axis.x_of(1, width) - axis.x_of(0, width)
     return [
         (label, round(max(zero + label.start_s * scale, 0)), round(min(zero + label.end_s * scale, width)))
@@ -51,12 +51,12 @@ def placed(labels: Iterable[Label], axis: TimeAxis, width: int) -> list[Placed]:
     ]
 
 
-def by_look(labels: Iterable[Placed]) -> dict[tuple[str, bool, bool], list[tuple[int, int]]]:
-    """The pixels of labels by their name, whether they are proposed, and whether they are points."""
-    looks = defaultdict(list)
+def by_style(labels: Iterable[Placed]) -> dict[tuple[str, bool, bool], list[tuple[int, int]]]:
+    """Group the labels' pixels by their name, whether they are proposed, and whether they are points."""
+    styles = defaultdict(list)
     for label, left, right in labels:
-        looks[label.text if is_known(label.text) else "", label.proposed, label.is_point].append((left, right))
-    return looks
+        styles[label.text if is_known(label.text) else "", label.proposed, label.is_point].append((left, right))
+    return styles
 
 
 @lru_cache(maxsize=1024)
@@ -74,7 +74,10 @@ class LaneRow:
         self._texts: dict[str, list[tuple[float, str]]] = defaultdict(list)
 
     def draw_cycle(self, labels: Sequence[Label], phases: Sequence[Label], chosen: Container[int]) -> None:
-        """Sounds with their names above them, joined by the phases."""
+        """Draw the sounds with their names above them, joined by `phases`.
+
+        `chosen` has the `id` of each selected label.
+        """
         baseline = self._top + NAME_ROW_PX - 6
         self._top += NAME_ROW_PX - MARGIN_PX
         everything = placed([*labels, *phases], self._axis, self._width)
@@ -84,8 +87,8 @@ class LaneRow:
         free_x = 0.0
         for label, left, right in sounds:
             confidence = confidence_of(label) if label.proposed else None
-            doubted = confidence is not None and confidence < DOUBTFUL
-            name = label.text + "?" * doubted
+            uncertain = confidence is not None and confidence < DOUBTFUL
+            name = label.text + "?" * uncertain
             x = (left + right - _width_px(name)) / 2
             if x > free_x and (label.text != UNLABELLED or x > left):
                 self._texts[label.text].append((x, name))
@@ -94,7 +97,7 @@ class LaneRow:
         self._draw_rings(everything, chosen)
 
     def draw_labels(self, labels: Sequence[Label], chosen: Container[int]) -> None:
-        """Each is named inside or beside itself, where there is room."""
+        """Draw labels, each named inside or beside itself where there is room. `chosen` is as in `draw_cycle`."""
         everything = placed(labels, self._axis, self._width)
         self._draw_chips(everything)
         free_x = self._left
@@ -118,7 +121,7 @@ class LaneRow:
         self._draw_rings(everything, chosen)
 
     def draw_density(self, starts_s: NDArray[np.float64], ends_s: NDArray[np.float64], color: QColor) -> None:
-        """Too many labels to tell apart: a bar wherever there are any."""
+        """Draw a bar wherever there are any labels, for when they are too many to tell apart."""
         columns = max(self._right - self._left, 1)
         first, last = (
             np.clip((times_s - self._axis.start_s) / self._axis.width_s * columns, 0, columns - 1).astype(int)
@@ -135,7 +138,7 @@ class LaneRow:
 
     def _draw_phases(self, phases: Sequence[Placed]) -> None:
         middle = (self._top + self._bottom) // 2
-        for (name, proposed, _), spans in by_look(phases).items():
+        for (name, proposed, _), spans in by_style(phases).items():
             reach, gap = int(name == SYSTOLE), _width_px(name) + 8
             pieces = []
             for left, right in spans:
@@ -152,7 +155,7 @@ class LaneRow:
     def _draw_chips(self, labels: Sequence[Placed]) -> None:
         painter, top, bottom = self._painter, self._top, self._bottom
         # Points go last, on top of the intervals.
-        for (name, proposed, are_points), spans in sorted(by_look(labels).items(), key=lambda pair: pair[0][2]):
+        for (name, proposed, are_points), spans in sorted(by_style(labels).items(), key=lambda pair: pair[0][2]):
             color = color_of(name)
             dashed = proposed and (are_points or max(right - left for left, right in spans) >= NARROWEST_DASHED_PX)
             painter.setPen(QPen(color, 1, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine))

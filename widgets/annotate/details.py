@@ -1,4 +1,4 @@
-"""The chosen label's name, times and origin, and a murmur's details."""
+"""The selected label's name, times and origin, and a murmur's details."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -12,10 +12,12 @@ from widgets.annotate.keyboard import TextField
 from widgets.annotate.wording import origin_text
 from widgets.common.controls import column, combo, container, describe, label, row
 
-LATEST_S = 3e7
+LATEST_S = 3e7  # about a year: no label file holds a later time
 
 
 class LabelDetails(QWidget):
+    """The fields that show and edit the selected labels."""
+
     retimed = Signal(object, float, float)
     """The Label that was shown, and its new start and end."""
     described = Signal(str, str)

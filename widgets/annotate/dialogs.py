@@ -17,13 +17,15 @@ from widgets.common.controls import STRETCH, button, column, combo, describe, la
 from widgets.common.form_dialog import MARGINS, FormDialog
 
 
-def _closing(dialog: QDialog) -> QWidget:
+def _close_button(dialog: QDialog) -> QWidget:
     close = button("Close", "Close (Esc)")
     close.clicked.connect(dialog.accept)
     return close
 
 
 class ShortcutSheet(QDialog):
+    """A dialog that lists the editor's keys."""
+
     def __init__(self, parent: QWidget, columns: Sequence[Mapping[str, Sequence[tuple[str, str]]]], note: str) -> None:
         """Each column has sections, and each section has rows of keys and what they do."""
         super().__init__(parent)
@@ -45,13 +47,13 @@ class ShortcutSheet(QDialog):
                     grid.addWidget(cap, line, 0, Qt.AlignmentFlag.AlignRight)
                     grid.addWidget(label(text), line, 1)
             sheet.addLayout(column(grid, STRETCH))
-        foot = row(label(note, "muted", wrap=True), _closing(self), spacing=24)
+        foot = row(label(note, "muted", wrap=True), _close_button(self), spacing=24)
         foot.setStretch(0, 1)
         self.setLayout(column(sheet, foot, spacing=14, margins=MARGINS))
 
 
 class ExportDialog(FormDialog):
-    """Enter exports, and a format's first letter chooses it."""
+    """Asks for an export's format, recordings and folder. Enter exports, and a format's first letter chooses it."""
 
     def __init__(
         self,
@@ -86,7 +88,7 @@ class ExportDialog(FormDialog):
 
 
 class NotesDialog(QDialog):
-    """Many lines of plain text."""
+    """A dialog that shows many lines of plain text."""
 
     def __init__(self, parent: QWidget, title: str, lines: Sequence[str]) -> None:
         super().__init__(parent)
@@ -94,5 +96,5 @@ class NotesDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.text = describe(QPlainTextEdit(readOnly=True), title)
         self.text.setPlainText("\n".join(lines))
-        self.setLayout(column(self.text, row(STRETCH, _closing(self)), margins=MARGINS))
+        self.setLayout(column(self.text, row(STRETCH, _close_button(self)), margins=MARGINS))
         self.resize(760, 420)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from processing.annotations import Label
 from processing.labelling.label_set import LabelSet
 from processing.labelling.names import NOISE, SOUNDS, Lane, lane_of
-from widgets.annotate.chips import by_look, color_of, placed
+from widgets.annotate.chips import by_style, color_of, placed
 from widgets.common.controls import row
 from widgets.common.theme import theme
 from widgets.timeline.time_axis import Span
@@ -19,6 +19,8 @@ PIXELS_PER_GUIDE = 5  # any denser, and guides would hide the sound
 
 
 class Guides(QWidget):
+    """A transparent layer on a plot that shades the labels in view, and marks the edges of the selected ones."""
+
     def __init__(self, plot: TimePlot) -> None:
         super().__init__(plot)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -29,10 +31,12 @@ class Guides(QWidget):
         self._preview: Span | None = None
 
     def set_labels(self, labels: LabelSet, chosen: Sequence[Label]) -> None:
+        """Show `labels`, of which `chosen` are selected."""
         self._labels, self._chosen = labels, set(map(id, chosen))
         self.update()
 
     def set_preview(self, span: Span | None) -> None:
+        """Mark the span that is being dragged in place of the selection; None ends that."""
         self._preview = span
         self.update()
 
@@ -43,7 +47,7 @@ class Guides(QWidget):
         chosen = [label for label in labels if id(label) in self._chosen]
         with QPainter(self) as painter:
             painter.setClipRect(self._plot.area())
-            for (name, proposed, are_points), spans in by_look(placed(labels, axis, width)).items():
+            for (name, proposed, are_points), spans in by_style(placed(labels, axis, width)).items():
                 if are_points:
                     painter.setPen(QPen(color_of(name, 190), 1, Qt.PenStyle.DotLine))
                     painter.drawLines([QLine(x, 0, x, self.height()) for x, _ in spans])
@@ -52,7 +56,7 @@ class Guides(QWidget):
                 elif name in SOUNDS or lane_of(name) is Lane.EXTRA:
                     self._shade(painter, spans, QBrush(color_of(name, 30 if proposed else 48)))
             marked = [Label(*self._preview, "")] if self._preview else chosen
-            for (name, _, _), spans in by_look(placed(marked, axis, width)).items():
+            for (name, _, _), spans in by_style(placed(marked, axis, width)).items():
                 self._shade(painter, spans, QBrush(color_of(name, 36)))
                 painter.setPen(color_of(name))
                 painter.drawLines([QLine(x, 0, x, self.height()) for span in spans for x in span])

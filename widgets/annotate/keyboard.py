@@ -36,7 +36,7 @@ class TextField(QLineEdit):
             self.setCursorPosition(0)
 
     def begin(self) -> None:
-        """Take the keyboard, with the text selected."""
+        """Take the focus, with the text selected."""
         if self.isVisible():
             self.setFocus()
             self.selectAll()
@@ -53,7 +53,7 @@ class TextField(QLineEdit):
 
 
 class KeyboardGuard(QObject):
-    """A watched field gets the plain keys only if the user went there. Otherwise the keyboard returns to `home`."""
+    """Gives a watched field the plain keys only if the user went there. Otherwise the focus returns to `home`."""
 
     def __init__(self, window: QWidget, home: QWidget) -> None:
         super().__init__(window)
@@ -66,7 +66,7 @@ class KeyboardGuard(QObject):
         window.installEventFilter(self)
 
     def watch(self, *fields: QWidget) -> None:
-        """Guard fields. A drop-down leaves the keyboard with the labels after a choice from its list."""
+        """Guard `fields`. A drop-down returns the focus to `home` after a choice from its list."""
         for field in fields:
             field.installEventFilter(self)
             if isinstance(field, QComboBox):

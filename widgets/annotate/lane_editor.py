@@ -33,6 +33,8 @@ HOW = "Drag to draw a label, double-click to add one, Shift-drag to select sever
 
 @dataclass
 class Drag:
+    """A drag under way: the part of which label it holds, if any, and where it began."""
+
     grip: Grip
     label: Label | None
     lane: AnyLane
@@ -42,7 +44,7 @@ class Drag:
 
     @property
     def span(self) -> Span:
-        """Of the label held, or else of what has been swept."""
+        """The start and end of the dragged label, or else of the time that has been swept."""
         by_s = self.by_s or 0.0
         start_s, end_s = (self.label.start_s, self.label.end_s) if self.label else (self.from_s, self.from_s)
         start_s += by_s * (self.grip in ("start", "whole"))
@@ -51,6 +53,8 @@ class Drag:
 
 
 class LaneEditor(LaneView):
+    """Lanes that report the mouse's gestures as signals. They change no label themselves."""
+
     pressed = Signal()
     picked = Signal(object)
     """The list of labels that the user chose."""

@@ -50,7 +50,7 @@ class LaneView(Strip):
         self.set_lanes(scheme.lanes)
 
     def lane_of(self, label: Label) -> AnyLane:
-        """The lane in which a label is drawn."""
+        """Return the lane in which a label is drawn."""
         return self.scheme.lane_of(label.text)
 
     def set_labels(self, labels: LabelSet) -> None:
@@ -59,7 +59,7 @@ class LaneView(Strip):
         self.update()
 
     def set_chosen(self, chosen: Sequence[Label]) -> None:
-        """Ring the selected labels."""
+        """Outline the selected labels."""
         self.chosen, self._chosen_ids = chosen, set(map(id, chosen))
         self.update()
 
@@ -69,17 +69,17 @@ class LaneView(Strip):
         self.update()
 
     def lane_area(self, lane: AnyLane) -> QRectF:
-        """A lane's pixels, without its title."""
+        """Return a lane's rectangle, without its title."""
         lanes, area = list(self._titles), self.area()
         top = sum(map(_height_px, lanes[: lanes.index(lane)]))
         return QRectF(area.left(), top, area.width(), _height_px(lane))
 
     def lane_at(self, y: float) -> AnyLane:
-        """The lane at a height in the widget."""
+        """Return the lane at the height `y` in the widget, in pixels."""
         return next((lane for lane in self._titles if y < self.lane_area(lane).bottom()), list(self._titles)[-1])
 
     def shown(self, labels: list[Label]) -> list[Label]:
-        """The labels as they are drawn, which during a drag is not yet how they are."""
+        """Return the labels as they are to be drawn. A subclass moves those that are being dragged."""
         return labels
 
     def draw(self, painter: QPainter) -> None:

@@ -56,6 +56,8 @@ def _place_cells(each: Problem | Disagreement) -> Sequence[Cell]:
 
 
 class ComparisonPage(QWidget):
+    """The Compare tab: the choice of another set, the figures of agreement, and the disagreements."""
+
     def __init__(self) -> None:
         super().__init__()
         self.with_file = button("A file…", "Compare with a label file, such as another annotator's (Shift+C)")
@@ -102,6 +104,8 @@ class ComparisonPage(QWidget):
 
 
 class AnnotatePanel(QFrame):
+    """The side panel: the recording's status, the tabs, and the selected label's details."""
+
     def __init__(self) -> None:
         super().__init__()
         styled(self, "panel").setMinimumWidth(296)
@@ -200,5 +204,5 @@ class AnnotatePanel(QFrame):
         self.show_tab("compare" if disagreements else "labels")
 
     def _show_status(self) -> None:
-        doubt = ", warnings" if self.warnings.rows else "" if self.table.rows else ", no labels"
-        self.status.setText(self._status.capitalize() + doubt * (self._status == "done"))
+        caveat = ", warnings" if self.warnings.rows else "" if self.table.rows else ", no labels"
+        self.status.setText(self._status.capitalize() + caveat * (self._status == "done"))

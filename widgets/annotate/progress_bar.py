@@ -6,6 +6,8 @@ from widgets.common.controls import describe
 
 
 class CountBar(QProgressBar):
+    """A progress bar without text, which `name` describes to a screen reader."""
+
     def __init__(self, name: str) -> None:
         super().__init__(textVisible=False)
         describe(self, name)

@@ -10,6 +10,8 @@ from widgets.common.controls import column, combo, label
 
 
 class QueueControls(QFrame):
+    """The queue's search field, drop-downs and progress. `filters` and `orders` map keys to titles."""
+
     def __init__(self, filters: Mapping[str, str], orders: Mapping[str, str]) -> None:
         super().__init__()
         self.search = TextField("Search (/)", "Part of a file's name, or of the reason for its flag")

@@ -70,6 +70,8 @@ class _Model(QAbstractTableModel):
 
 
 class LazyTable(QTableView):
+    """A read-only table of any objects, which `cells` turns into a `Cell` for each column."""
+
     picked = Signal(object)
     """The list of rows that the user selected."""
 
@@ -107,6 +109,7 @@ class LazyTable(QTableView):
         return self._model.rows
 
     def set_rows(self, rows: Sequence[Any]) -> None:
+        """Show `rows`, and keep the scroll position."""
         scrolled = self.verticalScrollBar().value()
         self._model.beginResetModel()
         self._model.rows = rows
@@ -131,7 +134,7 @@ class LazyTable(QTableView):
         self._following = False
 
     def pick_next(self, time_s: float) -> None:
-        """Pick the row after the selected one, or else the first whose `start_s` is not before a time; in a circle."""
+        """Pick the row after the selected one, or else the first with `start_s` from `time_s` on, cyclically."""
         selected = self._selected()
         later = (position for position, each in enumerate(self.rows) if each.start_s >= time_s)
         self.select([(selected[-1] + 1 if selected else next(later, 0)) % len(self.rows)])

@@ -16,6 +16,8 @@ GROUP_GAP_PX = 10
 
 
 class Toolbar(QFrame):
+    """A row of tool buttons above a line for hints."""
+
     def __init__(self) -> None:
         super().__init__()
         styled(self, "plot")
@@ -49,7 +51,7 @@ class Toolbar(QFrame):
         self._tools.addSpacing(GROUP_GAP_PX)
 
     def say(self, text: str) -> None:
-        """Answer a command, for a few seconds."""
+        """Show the answer to a command in the hint line, for a few seconds."""
         self._show(text.strip(), "text")
         self._fading.start()
 

@@ -1,4 +1,4 @@
-"""What is said about a label."""
+"""The texts that describe a label in the window."""
 
 from processing.annotations import Label
 from processing.labelling.edits import ACCEPTED_BY, SWAPPED_BY
@@ -6,13 +6,13 @@ from processing.labelling.proposals import confidence_of
 
 
 def span_text(label: Label) -> str:
-    """Where a label starts, and how long it is."""
+    """Describe where a label starts, and how long it is."""
     length = "a point" if label.is_point else f"{(label.end_s - label.start_s) * 1000:,.0f} ms"
     return f"At {label.start_s:.3f} s, {length}"
 
 
 def origin_text(label: Label, *, with_version: bool = False) -> str:
-    """Who or what placed a label, in a sentence; `with_version` adds that of a method."""
+    """Describe who or what placed a label, in a sentence; `with_version` adds a method's version."""
     origin = label.origin
     if origin is None:
         return "Its origin is not known."
@@ -32,7 +32,7 @@ def origin_text(label: Label, *, with_version: bool = False) -> str:
 
 
 def state_text(label: Label) -> str:
-    """Whether a label is checked, in a word or two for a table."""
+    """Describe whether a label is checked, in a word or two for a table."""
     if label.proposed and SWAPPED_BY in label.details:
         return "exchanged"
     if label.proposed:

@@ -20,6 +20,8 @@ KEY_SIGNS = {"Left": "←", "Right": "→", "Return": "Enter"}
 
 
 class CommandMenus:
+    """Holds a `QAction` for each of the editor's commands, in a submenu of Edit for each section."""
+
     def __init__(self, shell: Shell, keyboard: KeyboardGuard, commands: Sequence[EditorCommand]) -> None:
         self._shell, self._keyboard = shell, keyboard
         self.menus: dict[str, QMenu] = {}
@@ -30,11 +32,11 @@ class CommandMenus:
         self.sheet_action = shell.menus.add("help", "&Keys in Annotate", self._show_sheet, "?")
 
     def tools(self, *sections: str) -> list[tuple[str, QAction]]:
-        """The icons and actions of the commands in some sections that have an icon."""
+        """Return the icon and action of each command in `sections` that has an icon."""
         return [(each.icon, action) for each, action in self._built_in if each.icon and each.section in sections]
 
     def taken_keys(self) -> set[str]:
-        """The keys of the program's own commands that work in Annotate."""
+        """Return the keys of the program's own commands that work in Annotate."""
         actions = [*(action for _, action in self._built_in), *self._shell.menus.actions.values()]
         return {key.toString() for action in actions for key in action.shortcuts()}
 
@@ -46,7 +48,10 @@ class CommandMenus:
         self._custom, self._enabled = [(command, self._add(command)) for command in commands], None
 
     def enable(self, *, shown: bool) -> None:
-        """The keys stay taken while a recording opens; else the list would take them as a search."""
+        """Enable the commands if Annotate is `shown`, and those that need a recording only with one.
+
+        They stay enabled while a recording opens; else the list would take their keys as a search.
+        """
         has_recording = self._shell.document.recording is not None or self._shell.loader.path is not None
         if (shown, has_recording) != self._enabled:
             self._enabled = shown, has_recording

@@ -28,6 +28,8 @@ SHEET_NOTE = (
 
 @dataclass(frozen=True)
 class EditorCommand:
+    """One command: its menu section, title and shortcuts, and the function that runs it."""
+
     section: str
     title: str
     keys: tuple[str, ...]
@@ -40,7 +42,7 @@ class EditorCommand:
 
 
 def built_in_commands(editor: LabelEditor) -> list[EditorCommand]:
-    """Every command but those of the team's own labels."""
+    """Return every command but those of the team's own labels."""
     proposals, edits, selection, comparison = editor.proposals, editor.edits, editor.selection, editor.comparison
     completion, adjudication, command = editor.completion, editor.adjudication, EditorCommand
     on_list = partial(EditorCommand, needs_recording=False)
@@ -113,7 +115,7 @@ def built_in_commands(editor: LabelEditor) -> list[EditorCommand]:
 
 
 def custom_commands(editor: LabelEditor, scheme: LabelScheme) -> list[EditorCommand]:
-    """A command for each of the team's own labels."""
+    """Return a command for each of the team's own labels."""
     return [
         EditorCommand(LABEL, each.name, (each.key,) if each.key else (), partial(editor.edits.name, each.name))
         for each in scheme.labels

@@ -26,15 +26,17 @@ if TYPE_CHECKING:
     from app.window.shell import Shell
 
 JOB = "check labels"
-# More labels than this are looked over in the background, once the editing pauses.
+# More labels than this are checked in the background, once the editing pauses.
 MOST_LABELS_AT_ONCE = 1000
 PAUSE_MS = 600
 CheckResult = tuple[list[Problem], Comparison | None]
 
 
 class ComparisonController(QObject):
+    """Keeps the warnings and the comparison up to date with the labels, and steps through them."""
+
     checked = Signal(int)
-    """The labels have been looked over, and have this many warnings."""
+    """The labels have been checked for warnings, and have this many warnings."""
 
     def __init__(
         self,
@@ -76,7 +78,7 @@ class ComparisonController(QObject):
             self._pause.start()
 
     def next_warning(self) -> None:
-        """Go to the next warning, in a circle."""
+        """Go to the next warning, and from the last to the first."""
         if self._panel.warnings.rows:
             self._panel.show_tab("warnings")
             self._panel.warnings.pick_next(self._selection.cursor_s)
@@ -84,7 +86,7 @@ class ComparisonController(QObject):
             self._say("There are no warnings.")
 
     def next_disagreement(self) -> None:
-        """Go to the next place where the two sets differ, in a circle."""
+        """Go to the next place where the two sets differ, and from the last to the first."""
         self._panel.show_tab("compare")
         if self._panel.comparison.table.rows:
             self._panel.comparison.table.pick_next(self._selection.cursor_s)
@@ -92,7 +94,7 @@ class ComparisonController(QObject):
             self._say("The two sets agree." if self._other else "Choose a set to compare with (Shift+C).")
 
     def use_other(self) -> None:
-        """Settle the disagreement that was gone to in the other set's favour, and go to the next."""
+        """Use the other set's label at the current disagreement, and go to the next."""
         if (disputed := self._disputed) is None:
             self._say("Go to a disagreement first (G).")
             return

@@ -27,20 +27,23 @@ class Objection:
 
 
 class Completion:
+    """Sets the open recording's status, and objects to finishing one whose labels look incomplete."""
+
     def __init__(
         self,
         session: LabelSession,
-        awaited: Callable[[], bool],
-        go_on: Callable[[bool], None],
+        proposals_pending: Callable[[], bool],
+        open_next: Callable[[bool], None],
         say: Callable[[str], None],
     ) -> None:
-        """`awaited` tells whether proposals are still to come. `go_on` opens the next recording, and is told whether a
-        step was taken that undo should come back to.
+        """Take the callbacks: `proposals_pending` tells whether proposals are still to come, and `say` shows a hint.
+
+        `open_next` opens the next recording, and is told whether a step was taken that undo should come back to.
         """
-        self._session, self._awaited, self._go_on, self._say = session, awaited, go_on, say
+        self._session, self._proposals_pending, self._open_next, self._say = session, proposals_pending, open_next, say
         # The labels at which finishing, and accepting all, were last held back.
         self._objected_to: LabelSet | None = None
-        self._doubted: LabelSet | None = None
+        self._warned_of_order: LabelSet | None = None
 
     def finish(self) -> None:
         """Accept every proposal, mark the recording as done, and go on. Open warnings need a second call."""
@@ -62,8 +65,8 @@ class Completion:
         session = self._session
         if (edit := self._accepting_all("Accept all")) is None:
             return
-        if session.order_in_doubt and self._doubted is not session.labels:
-            self._doubted = session.labels
+        if session.order_in_doubt and self._warned_of_order is not session.labels:
+            self._warned_of_order = session.labels
             self._say(f"{CHECK_THE_ORDER} A again accepts them as they are.")
         else:
             self.accept(edit)
@@ -85,7 +88,7 @@ class Completion:
         done = not (rest or found or unusable or session.labels.proposals or session.state.unusable)
         session.edit(edit, disagreements=rest, done=done, unusable=unusable or session.state.unusable)
         if done or unusable:
-            self._go_on(True)
+            self._open_next(True)
         elif found:
             self._say(f"All is settled, but the recording is not done. {found.text}")
 
@@ -106,12 +109,12 @@ class Completion:
         self._session.edit(Edit("Flag"), flagged=not self._session.state.flagged, flag_reason="")
 
     def set_flag_reason(self, text: str) -> None:
-        """Say why the recording is flagged."""
+        """Store why the recording is flagged. Does nothing if it is not."""
         if self._session.state.flagged:
             self._session.edit(Edit("Reason for the flag"), flag_reason=text.strip())
 
     def _accepting_all(self, title: str) -> Edit | None:
-        if self._awaited():
+        if self._proposals_pending():
             self._say("The proposals are not here yet.")
             return None
         return replace(self._session.editor.accept(self._session.labels.proposals), title=title)
@@ -136,4 +139,4 @@ class Completion:
     def _conclude(self, edit: Edit, *, done: bool, unusable: bool) -> None:
         before = self._session.state, self._session.labels
         self._session.edit(edit, done=done, unusable=unusable)
-        self._go_on(before != (self._session.state, self._session.labels))
+        self._open_next(before != (self._session.state, self._session.labels))

@@ -1,4 +1,4 @@
-"""Handing the corrected sounds to the document, from which all findings are measured."""
+"""Passing the corrected segmentation to the document, from which all findings are measured."""
 
 from app.core.document import Document
 from processing.annotations import Label
@@ -6,6 +6,8 @@ from processing.labelling.proposals import apply_corrections
 
 
 class Corrections:
+    """Keeps `Document.corrected` in step with the edited labels."""
+
     def __init__(self, document: Document) -> None:
         self._document = document
         self._held = False

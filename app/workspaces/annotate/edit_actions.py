@@ -22,6 +22,8 @@ NOTE = "note"
 
 
 class EditActions:
+    """Turns the user's commands into undoable edits of the selection. `say` shows a hint where one cannot apply."""
+
     def __init__(self, shell: Shell, session: LabelSession, selection: Selection, say: Callable[[str], None]) -> None:
         self._shell, self._session, self._selection, self._say = shell, session, selection, say
 

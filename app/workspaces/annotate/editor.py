@@ -44,6 +44,8 @@ TRACE_SHARE = 0.64
 
 
 class LabelEditor(QObject):
+    """Builds the editor's widgets and controllers, and connects their signals."""
+
     def __init__(
         self,
         shell: Shell,
@@ -64,7 +66,7 @@ class LabelEditor(QObject):
         self.selection = Selection(shell, session, workspace)
         self.edits = EditActions(shell, session, self.selection, say)
         self.completion = Completion(
-            session, lambda: self.proposals.awaited, lambda took_step: self.navigation.open_next(took_step), say
+            session, lambda: self.proposals.pending, lambda took_step: self.navigation.open_next(took_step), say
         )
         self.proposals: ProposalReview = ProposalReview(
             shell, session, segmenting, self.selection, self.completion, say
@@ -99,7 +101,7 @@ class LabelEditor(QObject):
         shell.library.listed.connect(self._load_scheme)
 
     def show(self, shown: bool) -> None:
-        """Annotate comes into view, or leaves it."""
+        """Show or hide the editor's parts, as Annotate comes into view or leaves it."""
         self._shown = shown
         for part in (self.toolbar, self.lanes, self.guides):
             part.setVisible(shown)

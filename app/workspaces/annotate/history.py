@@ -18,6 +18,8 @@ ApplyEdit = Callable[[Edit, WorkState, bool], None]
 
 @dataclass(frozen=True)
 class UndoStep:
+    """One edit, with the recording's state before and after it."""
+
     edit: Edit
     before: WorkState
     after: WorkState
@@ -34,7 +36,7 @@ class ClosedRecording:
     saved: Stored
 
     def is_still(self, stored: Stored | None) -> bool:
-        """Whether nobody has changed the stored work since, so that the steps can still be undone."""
+        """Return whether the stored work is as it was saved, so that the steps can still be undone."""
         return (
             stored is not None
             and list(stored.labels) == list(self.saved.labels)
@@ -60,6 +62,8 @@ class EditCommand(QUndoCommand):
 
 
 class UndoHistory:
+    """Records steps on the open recording's undo stack, and keeps those of the last `MOST_CLOSED` recordings."""
+
     def __init__(self, stack: QUndoStack, apply: ApplyEdit) -> None:
         self._stack, self._apply = stack, apply
         self._closed: dict[Hashable, ClosedRecording] = {}
@@ -70,7 +74,7 @@ class UndoHistory:
         self._apply(step.edit, step.after, False)
 
     def steps(self, *, undone_too: bool = False) -> list[UndoStep]:
-        """The open recording's steps, oldest first."""
+        """Return the open recording's steps, oldest first; with `undone_too`, also those that can be redone."""
         commands = map(self._stack.command, range(self._stack.count() if undone_too else self._stack.index()))
         return [command.step for command in commands if isinstance(command, EditCommand)]
 
@@ -81,7 +85,10 @@ class UndoHistory:
             del self._closed[next(iter(self._closed))]
 
     def resume(self, key: Hashable, stored: Stored | None) -> ClosedRecording | None:
-        """Start the history of a recording that opens: its earlier one if that still fits, or else an empty one."""
+        """Start the history of a recording that opens: its earlier one if that still fits, or else an empty one.
+
+        Returns the recording as it was left, or None if the history starts empty.
+        """
         self._stack.clear()
         closed = self._closed.pop(key, None)
         if closed is None or not closed.is_still(stored):

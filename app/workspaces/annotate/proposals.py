@@ -1,4 +1,4 @@
-"""Checking the proposals: accepting them, finding the doubtful ones, and proposing again."""
+"""Checking the proposals: accepting them, finding the least certain ones, and proposing again."""
 
 from __future__ import annotations
 
@@ -22,6 +22,8 @@ JOB = "propose again"
 
 
 class ProposalReview:
+    """The commands that accept proposals, step through them, and run the segmenter again."""
+
     def __init__(
         self,
         shell: Shell,
@@ -33,11 +35,11 @@ class ProposalReview:
     ) -> None:
         self._shell, self._session, self._selection, self._say = shell, session, selection, say
         self._segmenting, self._completion = segmenting, completion
-        self._doubted: Label | None = None
+        self._least_certain: Label | None = None
         session.label_set_changed.connect(lambda: shell.jobs.cancel(JOB))
 
     @property
-    def awaited(self) -> bool:
+    def pending(self) -> bool:
         """Whether proposals are still on their way."""
         session, document = self._session, self._shell.document
         first = document.proposed is None and not (document.problem or session.cycle_is_edited or session.blind)
@@ -46,7 +48,7 @@ class ProposalReview:
     def accept_beat(self) -> None:
         """Accept the selected beat, or the first one to check in view, and go to the next."""
         session, selection, axis = self._session, self._selection, self._shell.axis
-        if self.awaited and not session.labels.proposals:
+        if self.pending and not session.labels.proposals:
             self._say("The proposals are not here yet.")
             return
         chosen = selection.labels or (session.labels.between(*axis.selection) if axis.selection else ())
@@ -66,10 +68,10 @@ class ProposalReview:
 
     def go_to_least_certain(self) -> None:
         """Go to the least certain proposal; called again, to the next."""
-        again = any(label is self._doubted for label in self._selection.labels)
-        self._doubted = proposals.least_certain(self._session.labels, self._doubted if again else None)
-        if self._doubted:
-            self._selection.go_to([self._doubted])
+        again = any(label is self._least_certain for label in self._selection.labels)
+        self._least_certain = proposals.least_certain(self._session.labels, self._least_certain if again else None)
+        if self._least_certain:
+            self._selection.go_to([self._least_certain])
         else:
             self._say("Nothing is left to check.")
 

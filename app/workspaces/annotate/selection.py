@@ -25,7 +25,7 @@ MOST_SELECTED_BY_UNDO = 8
 
 
 class Selection(QObject):
-    """There are selected labels or a selected stretch of time, never both. The cursor is the playhead."""
+    """The editor's selection: labels or a stretch of time, never both. The cursor is the playhead."""
 
     changed = Signal()
 
@@ -46,7 +46,7 @@ class Selection(QObject):
 
     @property
     def envelope(self) -> Trace:
-        """That of the open recording, for snapping."""
+        """The open recording's envelope, for snapping."""
         assert self._shell.document.outlines is not None
         return self._shell.document.outlines.envelope.trace
 
@@ -106,7 +106,7 @@ class Selection(QObject):
             self._axis.reveal(neighbour.start_s, neighbour.end_s)
 
     def neighbour(self, by: int) -> Label | None:
-        """The label after the selection (1) or before it (-1), in its lane."""
+        """Return the label after the selection (1) or before it (-1), in its lane; None if there is none."""
         labels, edge = self._session.labels, self.labels[-1 if by > 0 else 0]
         index = labels.position(edge) or 0
         others = labels[index + 1 :] if by > 0 else labels[:index][::-1]

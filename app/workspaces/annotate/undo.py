@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 
 class UndoCommands(QObject):
+    """Undo and Redo in the Edit menu, across the recordings that were finished in a row."""
+
     def __init__(self, shell: Shell, parent: QObject) -> None:
         super().__init__(parent)
         self._shell, self._stack = shell, shell.document.undo_stack
@@ -48,7 +50,7 @@ class UndoCommands(QObject):
             self._stack.undo()
 
     def forget(self) -> None:
-        """Undo stays with the open recording from now on."""
+        """Forget the finished recordings, so that Undo stays with the open one."""
         self._finished, self._waiting = [], 0
 
     def _go(self, path: Path, floor: int | None) -> None:
@@ -67,7 +69,7 @@ class UndoCommands(QObject):
             action.setEnabled(self._shell.shows_recording)
 
     def opened(self) -> None:
-        """A recording's labels and history are loaded: carry out the undos that waited for it."""
+        """Carry out the undos that waited for a recording. Call it once its labels and history are loaded."""
         if self._floor is None:
             self._floor = self._stack.index()
         waiting, self._waiting = self._waiting, 0

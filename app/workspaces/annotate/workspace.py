@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 class Annotate(Workspace):
+    """The workspace in which a labeller checks and corrects labels."""
+
     key = "annotate"
     title = "Annotate"
     tip = "Check the proposed labels, correct a few, and move on"

@@ -27,6 +27,8 @@ MOST_PAIRS_IN_VIEW = 4
 
 @dataclass(frozen=True)
 class AgreementLine:
+    """One row of the dialog: a recording or the folder, a pair of raters, and their `FIGURES` by key."""
+
     subject: str
     raters: tuple[str, str]
     figures: Mapping[str, float | None]
@@ -34,7 +36,7 @@ class AgreementLine:
 
 
 class AgreementDialog(FormDialog):
-    """Accepting it starts the settling."""
+    """Shows the agreement `overall` and by recording. Accepting it starts the settling of disagreements."""
 
     def __init__(self, parent: QWidget, overall: Sequence[AgreementLine], lines: Sequence[AgreementLine]) -> None:
         figures = {title: 94 for title, _ in FIGURES.values()}

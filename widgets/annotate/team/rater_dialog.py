@@ -14,6 +14,8 @@ SETS = (
 
 
 class RaterDialog(FormDialog):
+    """Asks for the user's name, whether they have a label set of their own, and whether they label blind."""
+
     def __init__(self, parent: QWidget, name: str, raters: Sequence[str], *, own_set: bool, blind: bool) -> None:
         self.name = describe(QLineEdit(name), "Your name", "It is stored with each label that you place or accept")
         self.own_set = _check_box(

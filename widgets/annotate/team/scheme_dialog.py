@@ -15,6 +15,8 @@ LIST_HEIGHT_PX = 230
 
 
 class SchemeDialog(FormDialog):
+    """Edits the name, key and lane of each custom label. `path` is shown as where they are saved."""
+
     def __init__(self, parent: QWidget, scheme: LabelScheme, path: str, taken_keys: Collection[str]) -> None:
         self.rows: list[tuple[QLineEdit, QComboBox, QComboBox]] = []
         self._keys = {"": "None"} | {
@@ -43,7 +45,7 @@ class SchemeDialog(FormDialog):
         self.add.clicked.connect(self._add_empty_row)
 
     def labels(self) -> list[CustomLabel]:
-        """The rows that have a name, as typed."""
+        """Return the rows that have a name, as typed."""
         return [
             CustomLabel(name.text(), key.currentData(), lane.currentText())
             for name, key, lane in self.rows

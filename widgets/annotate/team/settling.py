@@ -46,7 +46,7 @@ class RaterLanes(LaneView):
         self.setVisible(bool(disagreements))
 
     def set_current(self, disagreement: RaterDisagreement | None) -> None:
-        """Ring the labels of the disagreement that is to be settled now."""
+        """Outline the labels of the disagreement that is to be settled now."""
         self.set_chosen(disagreement.labels if disagreement else ())
 
     def lane_of(self, label: Label) -> AnyLane:
@@ -54,6 +54,8 @@ class RaterLanes(LaneView):
 
 
 class SettlingPage(QWidget):
+    """The Settle tab: a button for each rater's labels at the current disagreement, and the list of all."""
+
     chosen = Signal(object)
     """The index of the rater whose labels to use, or None to keep the final set as it is."""
 

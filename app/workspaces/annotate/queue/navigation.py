@@ -19,6 +19,8 @@ BANNER = "outcome"
 
 
 class QueueNavigation(QObject):
+    """Opens the next unfinished or flagged recording of the work queue."""
+
     def __init__(
         self, shell: Shell, session: LabelSession, queue: WorkQueue, exporter: LabelExporter, say: Callable[[str], None]
     ) -> None:

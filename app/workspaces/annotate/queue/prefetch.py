@@ -28,6 +28,8 @@ LARGEST_BYTES = 8 << 20
 
 
 class Prefetch(QObject):
+    """Segments one upcoming recording in the background, and supplies the result if that recording is opened."""
+
     def __init__(
         self, shell: Shell, segmenting: SegmentationController, upcoming: Callable[[], Path | None], parent: QObject
     ) -> None:

@@ -1,4 +1,4 @@
-"""Going on where the work on a folder stopped."""
+"""Resuming the work on a folder where it stopped."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ class Resume(QObject):
         session.changed.connect(self._pause.start)
 
     def show(self, shown: bool) -> None:
-        """Annotate comes into view, or leaves it."""
+        """Save the position as Annotate is hidden, or return to the saved one as it is `shown`."""
         self._remember()
         self._shown = shown
         self._shell.banners.dismiss(BANNER)

@@ -50,6 +50,8 @@ NEW = WorkSummary()
 
 
 class WorkQueue(QObject):
+    """Tracks the status of each listed recording, and shows it in the list as badges, order and filter."""
+
     def __init__(
         self, shell: Shell, session: LabelSession, segmenting: SegmentationController, parent: QObject
     ) -> None:
@@ -72,7 +74,7 @@ class WorkQueue(QObject):
         segmenting.changed.connect(self._uncertainties.clear)
 
     def show(self, shown: bool) -> None:
-        """Annotate comes into view, or leaves it. The search, filter and order are kept for the next time."""
+        """Show or hide the queue's controls and badges. The search, filter and order are kept for the next time."""
         self._shown = shown
         self.controls.setVisible(shown and len(self._shell.library.entries) > 1)
         self._list.set_badges({})
@@ -127,12 +129,12 @@ class WorkQueue(QObject):
         self._arrange()
 
     def next_unfinished(self) -> Path | None:
-        """The next listed recording that is not finished or flagged; under a filter, the next that passes it."""
+        """Return the next listed recording that is not finished or flagged, or that passes the filter; None if none."""
         key = self.controls.filter.currentData()
         return self._next(self._shell.library.order, partial(_passes, "unfinished" if key == "all" else key))
 
     def next_flagged(self) -> Path | None:
-        """The next flagged recording, whatever the search and the filter."""
+        """Return the next flagged recording, whatever the search and the filter; None if there is none."""
         return self._next(self._sorted_paths(), partial(_passes, "flagged"))
 
     def _next(self, order: Sequence[Path], wanted: Callable[[WorkSummary], bool]) -> Path | None:
@@ -204,10 +206,10 @@ class WorkQueue(QObject):
         )
 
     def _badge(self, path: Path, summary: WorkSummary) -> Badge:
-        doubt = self._uncertainties.get(path)
+        score = self._uncertainties.get(path)
         if _passes("warned", summary):
             return Badge(count(summary.warnings, "warning"), "warning", "Done, but with open warnings")
-        tip = summary.flag_reason or ("" if doubt is None else f"Uncertainty: {doubt:.0%}")
+        tip = summary.flag_reason or ("" if score is None else f"Uncertainty: {score:.0%}")
         return Badge(summary.status, COLORS[summary.status], tip)
 
     def _sort(self) -> None:

@@ -8,20 +8,23 @@ from processing.formats.labels.native import Stored
 from processing.formats.labels.sidecar import Sidecar, SidecarLocation
 
 # Edits that follow this closely share one write. It leaves most of the promised second to the disk.
-GATHER_S = 0.15
+DEBOUNCE_S = 0.15
 
 
 class Autosave:
-    """It has a thread of its own: a save must not wait behind analyses or a busy window, and is never cancelled."""
+    """Writes one recording's work to its sidecar in the background.
+
+    It has a thread of its own: a save must not wait behind analyses or a busy window, and is never cancelled.
+    """
 
     def __init__(self, sidecar: Sidecar) -> None:
         self.sidecar = sidecar
         self.work: Stored | None = None
-        """The newest work that was handed in."""
+        """The newest work that was given to `save`."""
         self.place: SidecarLocation | None = None
         """Where work was last written."""
         self.problem = ""
-        """Why the last write found no place at all."""
+        """Why the last write failed in every folder; empty if it succeeded."""
         self._written: Stored | None = None
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="autosave")
         self._last: Future[None] | None = None
@@ -48,7 +51,7 @@ class Autosave:
             self._last = self._thread.submit(self._restore)
 
     def flush(self) -> bool:
-        """Write now and wait. Afterwards the thread is idle, so `sidecar` may be used."""
+        """Write now, wait, and return whether all is saved. Afterwards the thread is idle, so `sidecar` may be used."""
         self._hurry.set()
         self.retry()
         if self._last:
@@ -67,7 +70,7 @@ class Autosave:
             self._write()
 
     def _write(self) -> None:
-        self._hurry.wait(GATHER_S)
+        self._hurry.wait(DEBOUNCE_S)
         work = self.work
         if work is None or work is self._written:
             return

@@ -32,6 +32,8 @@ DATASET_SCOPES = {"finished": "Those that are done", "unfinished": "Flagged and 
 
 
 class LabelExporter(QObject):
+    """The two export commands: each asks in a dialog, and then writes in the background."""
+
     def __init__(self, shell: Shell, session: LabelSession) -> None:
         super().__init__(shell)
         self._shell, self._session = shell, session

@@ -7,5 +7,5 @@ from processing.formats.folders import RecordingEntry
 
 
 def listed_folder(entries: Sequence[RecordingEntry]) -> Path | None:
-    """The folder that was opened, or that of the first file; None if nothing is listed."""
+    """Return the folder that was opened, or that of the first file; None if nothing is listed."""
     return entries[0].path.parents[len(entries[0].relative.parts) - 1] if entries else None

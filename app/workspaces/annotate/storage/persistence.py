@@ -31,6 +31,8 @@ StoredAt = tuple[LabelStore, Path]
 
 
 class Persistence(QObject):
+    """Autosaves the open recording's work, retries writes that failed, and lets the user resolve conflicts."""
+
     state_changed = Signal()
     reopened = Signal(object)
     """Other work, or none, takes the place of what was loaded: a Stored or None."""
@@ -42,10 +44,10 @@ class Persistence(QObject):
         self._shell = shell
         self._open: StoredAt | None = None
         self.work: Stored | None = None
-        """The open recording's work, as it was last read or handed in."""
+        """The open recording's work, as it was last read or given to `save`."""
         self.place: SidecarLocation | None = None
         """Where that is; None while there is none."""
-        # Besides the open recording's, those of closed ones whose work has found no place yet.
+        # Besides the open recording's, those of closed ones whose work could not be written yet.
         self._autosaves: dict[StoredAt, Autosave] = {}
         # Closed recordings whose work is in a rescue file, in the order in which to try moving it back.
         self._rescued: dict[StoredAt, None] = {}
@@ -106,7 +108,7 @@ class Persistence(QObject):
         self._poll()
 
     def close(self) -> None:
-        """Write the open recording's work, and let go of it."""
+        """Write the open recording's work, and stop tracking it."""
         self._open, self.work, self.place = None, None, None
         self.flush()
 
@@ -130,7 +132,7 @@ class Persistence(QObject):
                 if due and self._is_rescued(self.place):
                     autosave.restore()
             elif autosave.saved:
-                self._let_go(key)
+                self._release(key)
         if due and self._rescued:
             self._restore_closed()
         self._show_failure()
@@ -142,7 +144,7 @@ class Persistence(QObject):
     def _is_rescued(place: SidecarLocation | None) -> bool:
         return bool(place and place.diverted and not place.blocked)
 
-    def _let_go(self, key: StoredAt) -> None:
+    def _release(self, key: StoredAt) -> None:
         (autosave := self._autosaves.pop(key)).close()
         if autosave.place and autosave.place.diverted:
             text = f"The labels of {key[1].name} are kept in {autosave.place.path}: {autosave.place.diverted}."

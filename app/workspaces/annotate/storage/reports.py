@@ -16,7 +16,10 @@ MOST_NOTES_IN_BANNER = 2
 
 
 def show_report(shell: Shell, headline: str, report: BatchReport, *, warning: bool | None = None) -> None:
-    """A banner that always says what was refused or left out. Further notes on single files are under Details."""
+    """Show a banner that says what was refused or left out. Further notes on single files are under Details.
+
+    By default it is a warning if a file was refused, a proposal was left out, or nothing was done.
+    """
     notes = report.grouped_lines()
     sentences = [headline, f"{report.refused:,} refused." if report.refused else "", report.omissions()]
     if len(notes) > MOST_NOTES_IN_BANNER:

@@ -16,14 +16,14 @@ from processing.formats.labels.work_status import section_of
 
 
 def login_name() -> str:
-    """The user's name on this computer; empty if it has none."""
+    """Return the user's name on this computer; empty if it has none."""
     with suppress(KeyError, OSError):
         return getpass.getuser()
     return ""
 
 
 def label_store(rater: str = "") -> LabelStore:
-    """A rater's label set, or the final set.
+    """Return a rater's label set, or with no name the final set.
 
     Work that cannot go beside the audio goes to the user's data folder, or if that is full too, to a temporary one.
     """
@@ -37,20 +37,20 @@ def label_store(rater: str = "") -> LabelStore:
 
 
 def sidecar_of(audio: Path) -> Sidecar:
-    """The file of a recording's final set, not yet opened."""
+    """Return the file of a recording's final set, not yet opened."""
     return label_store().sidecar(audio)
 
 
 def stored_work(audio: Path) -> Stored | None:
-    """A recording's final set; None where nothing readable is stored."""
+    """Read a recording's final set; None where nothing readable is stored."""
     return sidecar_of(audio).open().stored
 
 
 def read_section(audio: Path, name: str) -> dict[str, Any]:
-    """What another part of the product keeps with a recording's labels; empty if nothing."""
+    """Read the section `name`, which another part of the product stores with a recording's labels; empty if absent."""
     return section_of(sidecar_of(audio).peek(), name)
 
 
 def change_work(audio: Path, change: Callable[[Stored], Stored]) -> SidecarLocation:
-    """Change the final set of a recording that is not open. Raises `OSError` if no place will take it."""
+    """Change the final set of a recording that is not open. Raises `OSError` if it cannot be saved anywhere."""
     return label_store().change(audio, change)

@@ -26,6 +26,8 @@ WIDEST_VIEW_S, LEAD_S = 3.0, 0.6
 
 
 class Adjudication(QObject):
+    """Shows the raters' open disagreements one at a time, and applies the adjudicator's choice."""
+
     def __init__(
         self,
         shell: Shell,
@@ -45,7 +47,7 @@ class Adjudication(QObject):
         panel.settling.chosen.connect(self.settle)
 
     def refresh(self, *, shown: bool) -> None:
-        """Follow the open recording's disagreements. One that has come back through undo is gone to."""
+        """Show the open recording's disagreements, and go to any that undo has brought back."""
         disagreements = self._session.state.disagreements if shown else ()
         if disagreements == self._listed:
             return
@@ -59,7 +61,7 @@ class Adjudication(QObject):
         )
 
     def next(self) -> None:
-        """Go to the next disagreement and leave this one open, in a circle."""
+        """Go to the next disagreement, or from the last to the first, and leave this one open."""
         listed = self._listed
         self._go_to(listed[(listed.index(self.current) + 1) % len(listed)] if self.current else None)
 

@@ -31,6 +31,8 @@ UNBLINDING = "This shows how the other raters have labelled, and changes from yo
 
 
 class AgreementController:
+    """The commands that measure the raters' agreement and merge their sets. Both switch to the final set."""
+
     def __init__(self, shell: Shell, session: LabelSession, raters: RaterChoice, queue: WorkQueue) -> None:
         self._shell, self._session, self._raters, self._queue = shell, session, raters, queue
 

@@ -52,6 +52,8 @@ FROZEN = (
 
 
 class FineTuning:
+    """The command that fine-tunes the segmenter in another process, and offers the new model with its held-out F1."""
+
     def __init__(
         self, shell: Shell, session: LabelSession, segmenting: SegmentationController, queue: WorkQueue
     ) -> None:
@@ -103,7 +105,7 @@ class FineTuning:
 
 
 def missing_libraries() -> str:
-    """What the user must install in order to fine-tune, and how; empty if nothing."""
+    """Return what the user must install in order to fine-tune, and how; empty if nothing."""
     if find_spec("torch") and find_spec("onnx"):
         return ""
     if getattr(sys, "frozen", False):

@@ -27,6 +27,8 @@ BANNER = "raters"
 
 
 class RaterChoice(QObject):
+    """Asks for the rater and the label set, remembers them for each folder, and applies them to the session."""
+
     changed = Signal()
     """The name, or the stored work of the label set, has changed."""
 
@@ -48,7 +50,7 @@ class RaterChoice(QObject):
         return " · ".join(filter(None, parts))
 
     def show(self, shown: bool) -> None:
-        """A rater's own set is in use only while Annotate is in view."""
+        """Switch to the rater's own set as Annotate is `shown`, and back to the final set as it is hidden."""
         self._shown = shown
         self._apply()
 
@@ -80,7 +82,7 @@ class RaterChoice(QObject):
         dialog.open()
 
     def choose(self, name: str, *, own_set: bool, blind: bool) -> None:
-        """Remember the choice for the listed folder, and take it up."""
+        """Remember the choice for the listed folder, and apply it."""
         settings, folder = self._shell.settings, listed_folder(self._shell.library.entries)
         settings.set("annotator", name)
         for key, wanted in ((OWN_SET, own_set), (FINAL_SET, not own_set), (BLIND, blind)) if folder else ():

@@ -22,6 +22,8 @@ BANNER = "label scheme"
 
 
 class SchemeController(QObject):
+    """Loads the listed folder's label scheme into the session, and lets the user edit it."""
+
     changed = Signal()
 
     def __init__(

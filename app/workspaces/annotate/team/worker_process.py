@@ -15,7 +15,7 @@ NICENESS = 10
 
 
 def run_in_process(work: Callable[[Progress], T], progress: Progress) -> T:
-    """The result of `work`, which must be picklable. If `progress` raises, the process is killed.
+    """Run `work`, which must be picklable, in a new process and return its result. If `progress` raises, it is killed.
 
     Raises `InputError` with the cause if the work fails or its process dies.
     """
