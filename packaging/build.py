@@ -19,7 +19,7 @@ TOOLS = ("pyinstaller>=6.16,<7", "pillow")  # with Pillow, PyInstaller turns the
 
 
 def build_environment() -> Path:
-    """Its own, so that nothing from the tests gets into the app."""
+    """Set up an environment for the build and return its Python. Nothing from the tests can then get into the app."""
     folder = BUILD / "environment"
     python = folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     if not python.exists():

@@ -27,7 +27,7 @@ PhysioNet/CinC Challenge 2016 (Liu et al. 2016), both under ODC-By 1.0."""
 
 
 def notices(libraries: Iterable[str]) -> str:
-    """For the packages of the running environment, and the shared libraries at these paths."""
+    """Return the licence texts of the running environment's packages, and of the shared libraries at these paths."""
     parts = [*_python(), *_packages(), *_system(libraries)]
     # Some wheels name their licence and leave its text out.
     parts += [(name, _read(COMMON_TEXTS / name)) for name in ("LGPL-3", "LGPL-2.1", "GPL-3", "GPL-2", "Apache-2.0")]
@@ -55,7 +55,7 @@ def _packages() -> Iterator[tuple[str, str]]:
 
 
 def _system(libraries: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Debian and its kin keep each package's terms in one known place."""
+    """Debian and its derivatives keep each package's terms in one known place."""
     names = {Path(path).name for path in libraries if path.startswith(("/lib", "/usr/lib"))}
     if names and shutil.which("dpkg"):
         owners = subprocess.run(["dpkg", "-S", *(f"*/{name}" for name in names)], capture_output=True, text=True).stdout

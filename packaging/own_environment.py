@@ -24,7 +24,10 @@ THIS_PYTHON = f"{sys.implementation.cache_tag} {sys.platform} {platform.machine(
 
 
 def prepare(root: Path, *, testing: bool) -> Path:
-    """The environment's Python, with everything installed."""
+    """Create or update `.venv` under `root`, with the tests' packages if `testing`, and return its Python.
+
+    Raises `SetupError` if the environment cannot be made or its packages cannot be installed.
+    """
     folder = root / ".venv"
     python = folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     pins = [root / "packaging" / name for name in ([PRODUCT_PINS, TEST_PINS] if testing else [PRODUCT_PINS])]

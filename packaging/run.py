@@ -23,7 +23,7 @@ ON_ALL_CORES = ["--numprocesses", "logical", "--maxprocesses", "4", "--dist", "w
 
 
 def command_of(args: list[str]) -> str:
-    """As `precordium` reads its arguments: whatever is not a command goes to the window."""
+    """Return the command that `args` name, as `precordium` reads them: whatever is not a command is `window`."""
     if "--help" in args or "-h" in args or args[:1] == ["--version"]:
         return "help"
     commands = {"test", *(module.stem for module in (ROOT / "app/cli/commands").glob("*.py"))}

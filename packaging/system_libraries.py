@@ -53,7 +53,10 @@ def say(text: str) -> None:
 
 
 def needs(command: str) -> tuple[list[str], list[str]]:
-    """The libraries that a command cannot run without, and those it is better with."""
+    """Return the libraries that a command cannot run without, and the optional ones.
+
+    Raises `SetupError` for the window if there is no display.
+    """
     if command in ("test", "report", "export"):
         return list(QT), []
     if command == "build":  # they are copied into the self-contained app
@@ -71,7 +74,7 @@ def needs(command: str) -> tuple[list[str], list[str]]:
 
 
 def missing(libraries: list[str]) -> list[str]:
-    """Those of the shared libraries that cannot be loaded."""
+    """Return those of the shared libraries that cannot be loaded."""
     absent = []
     for library in libraries:
         try:
@@ -82,14 +85,14 @@ def missing(libraries: list[str]) -> list[str]:
 
 
 def packages(manager: str, libraries: list[str]) -> list[str]:
-    """The names under which a package manager installs the libraries."""
+    """Return the names under which a package manager installs the libraries."""
     if manager in ("dnf", "zypper"):
         return [f"{library}()(64bit)" for library in libraries]
     return sorted({(QT | X11 | SOUND)[library][manager == "pacman"] for library in libraries})
 
 
 def install_or_explain(manager: str, names: list[str]) -> str:
-    """Installs packages where no password is needed. Returns what the user must do instead, or nothing."""
+    """Install packages if no password is needed. Returns what the user must do instead; empty on success."""
     command = [*INSTALL[manager].split(), *names]
     is_root = sys.platform != "win32" and os.geteuid() == 0
     as_root = [] if is_root else ["sudo", "--non-interactive"]
@@ -112,7 +115,10 @@ def _succeeds(command: list[str], *, quietly: bool = False) -> bool:
 
 
 def prepare(command: str) -> None:
-    """Makes sure of what a command needs. Without PortAudio the window still opens, silent."""
+    """Install the libraries that a command needs, or raise `SetupError` with advice on how to.
+
+    Without PortAudio the window still opens, with no sound.
+    """
     if sys.platform != "linux":
         return
     lacks_validator = command == "test" and not shutil.which("dciodvfy") and shutil.which("apt-get")

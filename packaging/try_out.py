@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-PATIENCE_S = 300
+TIMEOUT_S = 300
 # Each loads a library or a model that the main commands do not, and that PyInstaller could have left out.
 FURTHER_COMMANDS = (
     "analyze 1_MV.wav --out published --segmenter srbf",
@@ -24,14 +24,14 @@ FURTHER_COMMANDS = (
 
 
 def try_out(program: Path, *, thorough: bool = False) -> None:
-    """Runs `synth`, `analyze`, `report` and the window, and raises if one fails. `thorough` adds other commands."""
+    """Run `synth`, `analyze`, `report` and the window, and raise if one fails. `thorough` adds other commands."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
         environment |= {"PRECORDIUM_HOME": str(folder / "home"), "QT_QPA_PLATFORM": "offscreen"}
 
         def run(*arguments: str) -> None:
-            subprocess.run([program, *arguments], cwd=folder, env=environment, check=True, timeout=PATIENCE_S)
+            subprocess.run([program, *arguments], cwd=folder, env=environment, check=True, timeout=TIMEOUT_S)
 
         run("synth", "--preset", "mitral-regurgitation", "--out", "1_MV.wav", "--duration", "12", "--heart-rate", "80")
         run("analyze", "1_MV.wav", "--out", "results")
