@@ -69,8 +69,8 @@ def read_examples(
     return examples
 
 
-def read_non_cardiac(paths: Sequence[Path], refuse: Callable[[Path, str], None]) -> list[Example]:
-    """Read the recordings under `paths` as sounds that are not hearts. One that cannot be read goes to `refuse`."""
+def read_unlabelled(paths: Sequence[Path], refuse: Callable[[Path, str], None]) -> list[Example]:
+    """Read the recordings under `paths` with no rows, as non-hearts are. One that cannot be read goes to `refuse`."""
     examples = []
     for path in _recordings(paths):
         if VALIDATION_NOISE_NAME.fullmatch(path.stem):

@@ -10,6 +10,9 @@ from processing.dsp.arrays import Float64, Indices
 from processing.preprocessing.normalization import ANALYSIS_RATE_HZ
 from processing.recording import Samples
 
+UNMARKED = "unmarked"
+"""The source of examples whose marks are a model's."""
+
 
 @dataclass(frozen=True, eq=False)
 class Example:

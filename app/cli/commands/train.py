@@ -45,6 +45,13 @@ DATABASES = ("circor", "a", "b", "c", "e", "f")
     metavar="PATH",
     help="Recordings to mix in as noise, such as lung sounds. May be repeated.",
 )
+@click.option(
+    "--unmarked",
+    multiple=True,
+    type=click.Path(path_type=Path, readable=False),
+    metavar="PATH",
+    help="Hearts with no labels, such as those of a new device. The model learns where it agrees with itself.",
+)
 @click.option("--steps", type=click.IntRange(1), help="Training steps.  [default: 20000; 400 to fine-tune]")
 @click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=0, show_default=True, help="For all that is random.")
 def command(
@@ -56,6 +63,7 @@ def command(
     leave_out: tuple[str, ...],
     non_cardiac: tuple[Path, ...],
     noise: tuple[Path, ...],
+    unmarked: tuple[Path, ...],
     steps: int | None,
     seed: int,
 ) -> None:
@@ -66,7 +74,7 @@ def command(
     the validation people of the public data sets.
     """
     from processing.segmentation.neural.model import load_model
-    from processing.training.corpus import read_examples, read_non_cardiac
+    from processing.training.corpus import read_examples, read_unlabelled
     from processing.training.segmenter.train import train
 
     if out.suffix.lower() != ".onnx":
@@ -87,7 +95,7 @@ def command(
             raise InputError('it needs the “train” extra; in the source folder, run: pip install ".[train]"')
         if base:
             load_model(base)
-    for path in (*paths, *non_cardiac, *noise):
+    for path in (*paths, *non_cardiac, *noise, *unmarked):
         with refusing(path):
             path.stat()
     items = _choose(paths, leave_out, keep_validation=fine_tune)
@@ -101,10 +109,20 @@ def command(
     minutes = sum(example.labelled_s for example in examples) / 60
     summary = f"{len(examples)} of {len(items)} recordings have confirmed beats, {minutes:.1f} minutes in all"
     print(summary, file=sys.stderr)
-    examples += read_non_cardiac(non_cardiac, refuse)
-    mixed_in = read_non_cardiac(noise, refuse)
+    examples += read_unlabelled(non_cardiac, refuse)
+    mixed_in, hearts = read_unlabelled(noise, refuse), read_unlabelled(unmarked, refuse)
     with refusing(out), progress_bar("Training") as progress:
-        train(examples, out, fine_tune=fine_tune, base=base, steps=steps, seed=seed, noise=mixed_in, progress=progress)
+        train(
+            examples,
+            out,
+            fine_tune=fine_tune,
+            base=base,
+            steps=steps,
+            seed=seed,
+            noise=mixed_in,
+            unmarked=hearts,
+            progress=progress,
+        )
     print(out)
     sys.exit(REFUSED if refused else 0)
 

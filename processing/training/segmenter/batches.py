@@ -158,6 +158,8 @@ class Batches:
         if stretch.simulator and rng.random() < 0.25:
             self.noise.add_sample_hiss(rng, power, stretch.states)
             targets[targets[:, MURMUR] == 0, MURMUR] = UNKNOWN
+        if rng.random() < (0.25 if raised else 0.05):
+            self.noise.add_knocks(rng, power)
         if rng.random() < 0.09:
             self._lift(rng, power, targets)
         if rng.random() < (0.75 if raised else 0.12):

@@ -104,6 +104,15 @@ class Noise:
         levels = (power.mean(axis=0) * 10 ** (levels_db / 10)).astype(np.float32)
         power += self.grain(rng, len(power)) * levels * np.convolve(playing, (0.2, 0.6, 0.2), "same")[:, None]
 
+    def add_knocks(self, rng: Generator, power: Frames) -> None:
+        """Fingers on the chestpiece: short clicks at random times, as loud as the heart sounds and often in pairs."""
+        loud, frames = np.quantile(power, 0.95, axis=0), np.arange(len(power))
+        centres = rng.uniform(0, len(power), rng.poisson(len(power) * log_uniform(rng, 0.003, 0.02)))
+        for centre in (*centres, *(centres[::2] + rng.uniform(4, 14, len(centres[::2])))):
+            knock = np.exp(-0.5 * ((frames - centre) / rng.uniform(1.3, 2.5)) ** 2) * log_uniform(rng, 0.1, 3)
+            falls = 1 / (1 + np.exp(np.arange(BANDS) - rng.uniform(5, 20)))
+            power += np.outer(knock, loud * falls).astype(np.float32)
+
     def cover_bands(self, rng: Generator, power: Frames, *, low: bool) -> None:
         """Drown the bands outside a range: those under it if `low`, and perhaps those over it."""
         first = rng.uniform(2, 10) if low else -5

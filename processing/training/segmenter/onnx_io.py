@@ -35,7 +35,7 @@ def save(network: SegmenterNetwork, path: Path, recipe: Mapping[str, object]) ->
             opset_version=17,
             input_names=["features"],
             output_names=["logits"],
-            dynamic_axes={"features": {1: "frames"}, "logits": {1: "frames"}},
+            dynamic_axes={name: {0: "stretches", 1: "frames"} for name in ("features", "logits")},
         )
     model = onnx.load_from_string(buffer.getvalue())
     onnx.helper.set_model_props(model, {FORMAT_KEY: str(FORMAT_VERSION), RECIPE_KEY: json.dumps(recipe)})

@@ -8,7 +8,7 @@ from processing.annotations import State
 from processing.dsp.arrays import Float64
 from processing.segmentation.neural.features import FRAME_RATE_HZ, Frames
 from processing.segmentation.neural.model import CLICK, DIASTOLE, HEART, MURMUR, OUTPUTS, S3, S4, SNAP, SYSTOLE
-from processing.training.example import Example
+from processing.training.example import UNMARKED, Example
 
 UNKNOWN = -1.0
 """A target that the loss skips. Unknown states are four zeros."""
@@ -43,7 +43,7 @@ def frame_targets(rng: Generator, example: Example, times_s: Float64) -> Frames:
         targets[:, MURMUR] = np.select((states == State.SYSTOLE, states == State.DIASTOLE), (1, 0), UNKNOWN)
     if not example.synthetic:
         for column, share in ASSUMED_ABSENT.items():
-            if rng.random() > (share / 2 if example.murmur is None else share):
+            if rng.random() > (share / 2 if example.murmur is None else share) or example.source == UNMARKED:
                 targets[:, column] = UNKNOWN
     for column in np.unique(example.events[:, 2]).astype(int):
         starts_s, ends_s, _ = example.events[example.events[:, 2] == column].T

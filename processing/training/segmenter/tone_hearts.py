@@ -13,6 +13,8 @@ from processing.training.segmenter.pathology import band_noise
 HALF_SPAN = 300
 # Drums are damped tones too, so the network must learn to tell the two by their rhythm.
 DAMPED_SHARE = 0.4
+UNEVEN_SHARE = 0.3
+MOST_BEATS = 64
 
 
 def tone_heart(rng: Generator) -> Example:
@@ -23,7 +25,8 @@ def tone_heart(rng: Generator) -> Example:
         0.35 * period_s**0.5 * rng.uniform(0.58 if rng.random() < 0.6 else 0.85, 1.2),
         period_s * rng.uniform(0.44, 0.53),
     )
-    scale = min(1.0, systole_s / 0.25)
+    # A simulator that plays samples does not shorten them with systole.
+    scale = min(1.0, systole_s / rng.choice((0.25, 0.2)))
     s1_hz = log_uniform(rng, 30, 110 if rng.random() < 0.6 else 350)
     roughness = rng.choice((0, 0, log_uniform(rng, 0.02, 1), 5))
     s1 = _Valves(rng, s1_hz, rng.uniform(0.06, 0.15) * scale, max(rng.uniform(-0.02, 0.035), 0) * scale, roughness)
@@ -33,7 +36,7 @@ def tone_heart(rng: Generator) -> Example:
     sound = rng.choice((0, log_uniform(rng, 1e-4, 0.1)), p=(0.3, 0.7)) * noise(rng)
     # A loop that is cut badly clicks once a cycle.
     splice_s, splice_level = rng.uniform(0.1, 0.9) * period_s, (rng.random() < 0.25) * log_uniform(rng, 0.005, 0.2)
-    edges, states = [0.0], []
+    edges, states, cycles = [0.0], [], iter(_cycles(rng))
     centre_s = rng.uniform(0.2, 0.2 + period_s)
     while centre_s + systole_s + 0.2 < DURATION_S:
         for valves, time_s, level in ((s1, centre_s, 1.0), (s2, centre_s + systole_s, s2_level)):
@@ -42,9 +45,19 @@ def tone_heart(rng: Generator) -> Example:
             edges += [max(time_s - valves.length_s / 2, edges[-1] + 0.01), time_s + valves.length_s / 2]
         sound[round((centre_s + splice_s) * ANALYSIS_RATE_HZ) :][:1] += splice_level
         states += [State.DIASTOLE, State.S1, State.SYSTOLE, State.S2]
-        centre_s += period_s * (1 + jitter * rng.uniform(-1, 1))
+        centre_s += max(period_s * (next(cycles) + jitter * rng.uniform(-1, 1)), min(0.9 * period_s, systole_s + 0.25))
     rows = np.column_stack((edges[:-1], edges[1:], states))
     return Example((sound / np.abs(sound).max()).astype(np.float32), rows, "tones", murmur=False, synthetic=True)
+
+
+def _cycles(rng: Generator) -> Float64:
+    """The length of each cycle against the usual one: even, in fibrillation, or with every few beats dropped."""
+    cycles = np.ones(MOST_BEATS)
+    if (kind := rng.random() / UNEVEN_SHARE) < 0.55:
+        cycles = np.exp(rng.normal(0, rng.uniform(0.12, 0.3), MOST_BEATS))
+    elif kind < 1:
+        cycles[rng.integers(3) :: rng.integers(2, 6)] = rng.uniform(1.5, 2)
+    return cycles
 
 
 class _Valves:

@@ -37,6 +37,7 @@ def train(
     steps: int | None = None,
     seed: int = 0,
     noise: Sequence[Example] = (),
+    unmarked: Sequence[Example] = (),
     progress: Progress,
 ) -> None:
     """Write a model file.
@@ -44,7 +45,8 @@ def train(
     Fine-tuning is short and gentle, and starts from `base`, or from the shipped model. Full training starts from
     `base`, or from random weights.
 
-    `examples` are labelled hearts and recorded non-hearts. `noise` is only mixed into them.
+    `examples` are labelled hearts and recorded non-hearts. `noise` is only mixed into them. `unmarked` hearts get
+    the marks on which `base`, or the shipped model, agrees with itself.
 
     The same examples, seed, library versions and kind of processor give the same file, even if the run was
     interrupted and started again.
@@ -54,12 +56,14 @@ def train(
 
     from processing.segmentation.neural.model import load_model
     from processing.training.segmenter import onnx_io
+    from processing.training.segmenter.agreement import agreed_examples
     from processing.training.segmenter.batches import Batches
     from processing.training.segmenter.fit import fit
     from processing.training.segmenter.network import SegmenterNetwork
 
     recipe = FINE_TUNING if fine_tune else FULL
     steps = steps or recipe.steps
+    examples = [*examples, *agreed_examples(unmarked, base, seed=seed)]
     made_by = {
         "precordium": __version__,
         "base": load_model(base).digest if fine_tune or base else None,
