@@ -10,7 +10,7 @@ from processing.annotations import Label
 from processing.dsp.arrays import Array
 from processing.labelling.names import EXPIRATION, INSPIRATION
 from processing.recording import Trace
-from processing.split.periodicity import TINY, chance_of_periodicity, detrending
+from processing.split.periodicity import TINY, detrending, p_value_of_periodicity
 from processing.split.result import BreathSource
 
 FALSE_ALARMS = 0.03
@@ -30,6 +30,8 @@ class BreathingCues:
     cycle_s: Array
     """The length of the cycle in which the S2 lies, from S1 to S1."""
     s1_level: Array
+    breath_sound_level: Array
+    """The background at the pitch of breath sounds, just before the S2."""
     qrs_cycle_s: Array
     qrs_height: Array
     channel: Array
@@ -99,7 +101,7 @@ def _swing(times_s: Array, values: Array, least: float) -> Array | None:
     reach = 4 * np.median(np.abs(values[known]))
     values = np.where(known, np.clip(values, -reach, reach), np.nan)
     swing = detrending(times_s[known]) @ values[known]
-    if swing.std() < least / np.sqrt(2) or chance_of_periodicity(times_s, values) > FALSE_ALARMS:
+    if swing.std() < least / np.sqrt(2) or p_value_of_periodicity(times_s, values) > FALSE_ALARMS:
         return None
     values[known] = np.clip(swing / (np.sqrt(2) * swing.std()), -1, 1)
     return values

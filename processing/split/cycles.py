@@ -4,17 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import fft
+from scipy.signal.windows import tukey
 
 from processing.annotations import Sound, State, state_between
 from processing.dsp.arrays import Array
 from processing.recording import Recording, Trace
 from processing.segmentation.ecg.qrs import QRS_S, qrs_onsets
 from processing.split.breathing import BreathingCues, sample_channel
-from processing.split.grid import LENGTH, TIME_MS, envelope, gate
+from processing.split.grid import LENGTH, RATE_HZ, TIME_MS, envelope, gate
 from processing.split.models.pulse_fit import TINY
 from processing.split.windows import cut, without_rumble
 
 S1_REACH_MS = 70.0
+S2_REACH_S, BREATH_SOUND_S, BREATH_SOUND_HZ = 0.05, 0.45, (150, 600)
 LONGEST_CYCLE_S = 2.0
 QRS_TO_S2_S = (0.2, 0.6)
 LEAST_ECG_SHARE = 0.7  # of the S2s must follow a QRS complex, or the ECG is not used
@@ -26,13 +28,22 @@ def measure_cycles(recording: Recording, sounds: Sequence[Sound], places: Array)
     s1_s, s1_level = _s1s(recording.sound, sounds, places)
     qrs_s, qrs_height = _complexes(recording.ecg, s2_s)
     channel = sample_channel(recording.breathing, s2_s)
-    cues = BreathingCues(_lengths_s(s1_s), s1_level, _lengths_s(qrs_s), qrs_height, channel)
+    breath_sounds = _breath_sound_levels(recording.sound, s2_s)
+    cues = BreathingCues(_lengths_s(s1_s), s1_level, breath_sounds, _lengths_s(qrs_s), qrs_height, channel)
     return (qrs_s if np.isfinite(qrs_s).any() else s1_s)[:, 0], cues
 
 
 def _lengths_s(ends_s: Array) -> Array:
     lengths_s = ends_s[:, 1] - ends_s[:, 0]
     return np.where((lengths_s > 0) & (lengths_s < LONGEST_CYCLE_S), lengths_s, np.nan)
+
+
+def _breath_sound_levels(trace: Trace, s2_s: Array) -> Array:
+    """The median envelope, which the heart sounds in that stretch hardly move."""
+    rows, _ = cut(trace, s2_s - BREATH_SOUND_S / 2 - S2_REACH_S, round(BREATH_SOUND_S * RATE_HZ))
+    hz = fft.rfftfreq(rows.shape[1], 1 / RATE_HZ)
+    band = fft.rfft(rows * tukey(rows.shape[1], 0.1)) * ((hz > BREATH_SOUND_HZ[0]) & (hz < BREATH_SOUND_HZ[1]))
+    return np.asarray(np.median(np.abs(fft.ifft(band)), axis=1))
 
 
 def _s1s(trace: Trace, sounds: Sequence[Sound], places: Array) -> tuple[Array, Array]:

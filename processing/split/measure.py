@@ -36,7 +36,7 @@ class BeatBlock:
     cycle_start_s: Array
     """The time of the QRS complex before the S2, or without an ECG that of S1."""
     cues: Array
-    """Shape (beats, 2): the length of the cycle, and the loudness of S1."""
+    """Shape (beats, 3): the length of the cycle, the loudness of S1, and that of the breath sounds."""
     breath: Array
     breathing: BreathSource | None
 
@@ -76,9 +76,8 @@ def measure_beats(
         progress(done / len(groups))
         s2s = [sounds[index] for index in group]
         start_s, cues = measure_cycles(recording, sounds, group)
-        plain = np.column_stack(
-            [cues.qrs_cycle_s if np.isfinite(cues.qrs_cycle_s).any() else cues.cycle_s, cues.s1_level]
-        )
+        cycle_s = cues.qrs_cycle_s if np.isfinite(cues.qrs_cycle_s).any() else cues.cycle_s
+        plain = np.column_stack([cycle_s, cues.s1_level, cues.breath_sound_level])
         windows = replace(cut_windows(trace, s2s, np.array([_free_s(sounds, index) for index in group])), cues=plain)
         components = separate(windows, part(progress, done / len(groups), (done + 1) / len(groups)))
         # Single precision halves what an hour of beats holds in memory.

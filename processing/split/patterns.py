@@ -42,7 +42,7 @@ class Course:
     later_in_cycle_ms: Array
     """The later component's time after the QRS complex, or else after S1."""
     cues: Array
-    """Shape (beats, 2): the length of the cycle, and the loudness of S1."""
+    """Shape (beats, 3): the length of the cycle, the loudness of S1, and that of the breath sounds."""
     breath: Array
     breathing: BreathSource | None
     site: str | None

@@ -12,6 +12,7 @@ STEADY_BREATHS = 0.8  # over about this many breaths the pace is taken to hold
 TREND_S = 5.0  # the deviation of the Gaussian that averages the breaths away
 FEWEST_BEATS = 8
 STRETCH_BEATS, MOST_STRETCHES = 64, 6
+HALF_BREATH_BEATS = 2
 SHUFFLES = 500
 FALSE_ALARMS, SURELY_PERIODIC = 0.05, 0.02
 TINY = 1e-20
@@ -23,8 +24,8 @@ def detrending(times_s: Array) -> Array:
     return np.asarray(np.eye(len(times_s)) - weights / weights.sum(axis=1, keepdims=True))
 
 
-def chance_of_periodicity(times_s: Array, values: Array) -> float:
-    """The share of shuffles of the beats that give as high a peak in the smoothed periodogram. NaN is skipped."""
+def p_value_of_periodicity(times_s: Array, values: Array) -> float:
+    """Return the share of shuffles of the beats that peak as high in the smoothed periodogram. NaN is skipped."""
     known = np.flatnonzero(np.isfinite(values))
     if len(known) < FEWEST_BEATS:
         return 1.0
@@ -41,31 +42,38 @@ def chance_of_periodicity(times_s: Array, values: Array) -> float:
 
 def follows_breathing(times_s: Array, values: Array, cues: Array | None) -> bool:
     """Whether `values` rise and fall with the breath, by their own course or together with `cues`."""
-    return chance_of_periodicity(times_s, values) <= SURELY_PERIODIC or (
-        cues is not None and chance_of_breathing(times_s, values, cues) <= FALSE_ALARMS
+    return p_value_of_periodicity(times_s, values) <= SURELY_PERIODIC or (
+        cues is not None and p_value_of_breathing(times_s, values, cues) <= FALSE_ALARMS
     )
 
 
-def chance_of_breathing(times_s: Array, values: Array, cues: Array) -> float:
-    """The chance that `values` would follow the breath so well if they did not: Fisher's combination of three tests.
+def p_value_of_breathing(times_s: Array, values: Array, cues: Array) -> float:
+    """Test whether `values` follow the breath, by Fisher's combination of three tests. Returns the p-value.
 
     A child breathes too fast and unevenly for the periodogram alone. So the values are also held against `cues`, of
-    shape (beats, 2): the length of each beat's cycle and the loudness of its S1, both of which breathing changes.
+    shape (beats, 3): the length of each beat's cycle, the loudness of its S1, and that of the breath sounds before it.
     """
-    ranks = stats.rankdata(values, nan_policy="omit")
-    own, before, s1 = (
-        _chance_of_correlation(times_s, ranks, cue) for cue in (cues[:, 0], np.r_[np.nan, cues[:-1, 0]], cues[:, 1])
-    )
-    chances = (chance_of_periodicity(times_s, ranks), min(2 * own, 2 * before, 1), s1)
-    return float(stats.combine_pvalues(np.maximum(chances, TINY)).pvalue)
+    cycle, s1, breath_sounds = (_swings(times_s, cue) for cue in cues.T)
+    # On inspiration the cycle is shorter than it was about half a breath before, and the lungs are louder. One sum of
+    # the two finds more than a test of each. S1 may grow or fade, so it has its own test.
+    inspiration = np.pad(cycle, (HALF_BREATH_BEATS, 0))[: len(cycle)] - cycle + breath_sounds
+    p_values = [_p_value_of_correlation(times_s, values, cue) for cue in (inspiration, s1)]
+    p_values.append(p_value_of_periodicity(times_s, stats.rankdata(values, nan_policy="omit")))
+    return float(stats.combine_pvalues(np.maximum(p_values, TINY)).pvalue)
 
 
-def _chance_of_correlation(times_s: Array, ranks: Array, cue: Array) -> float:
-    rows = np.flatnonzero(np.isfinite(ranks + cue))[: STRETCH_BEATS * MOST_STRETCHES]
-    if len(rows) < FEWEST_BEATS or not np.ptp(ranks[rows]) or not np.ptp(cue[rows]):
-        return 1.0
-    detrend = detrending(times_s[rows])
-    return float(stats.pearsonr(detrend @ ranks[rows], detrend @ stats.rankdata(cue[rows])).pvalue)
+def _swings(times_s: Array, values: Array) -> Array:
+    """The ranks about their trend, with unit variance; 0 where a value is NaN."""
+    swings, known = np.zeros(len(values)), np.flatnonzero(np.isfinite(values))[: STRETCH_BEATS * MOST_STRETCHES]
+    if len(known) >= FEWEST_BEATS and np.ptp(values[known]):
+        swings[known] = detrending(times_s[known]) @ stats.rankdata(values[known])
+    return np.asarray(swings / (swings.std() + TINY))
+
+
+def _p_value_of_correlation(times_s: Array, values: Array, cue: Array) -> float:
+    swings = _swings(times_s, values)
+    rows = np.flatnonzero(swings * cue)
+    return float(stats.pearsonr(swings[rows], cue[rows]).pvalue) if len(rows) >= FEWEST_BEATS else 1.0
 
 
 def _peaks(times_s: Array, orders: Array, rates_hz: Array) -> Array:

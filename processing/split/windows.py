@@ -41,7 +41,7 @@ class Windows:
     background: Array
     """The same on the louder side, where a murmur would be."""
     cues: Array | None = None
-    """What breathing changes besides the split, as `periodicity.chance_of_breathing` takes it."""
+    """What breathing changes besides the split, as `periodicity.p_value_of_breathing` takes it."""
 
     @cached_property
     def peaks(self) -> Array:

@@ -14,16 +14,19 @@ from processing.split.methods import energy as energy_peaks
 from processing.split.models.pulse_fit import TINY
 from processing.split.models.pulses import BELLS, two_pulses
 from processing.split.models.templates import SUPPORT, TemplateModel, reshape
-from processing.split.neural.decoding import DecodedSplits, decode
+from processing.split.neural.decoding import LEAST_SWING_MS, DecodedSplits, decode
 from processing.split.neural.model import predict_splits
+from processing.split.patterns import SEPARATE_SHARE
 from processing.split.result import Reason
-from processing.split.validation.envelope_peaks import down_to_noise
+from processing.split.validation.envelope_peaks import down_to_noise, outline, two_peaks
 from processing.split.windows import Windows
 
 # The probability of "no split" under which a beat has two components, and over which it has one.
 TWO_UNDER, ONE_OVER = 0.2, 0.7
 # More than a fit may have, since the network's uncertainty also covers the less likely rivals.
-WIDEST_UNCERTAINTY_MS = 8.0
+# A split that moves with the breath is known to be one, so it may have more still.
+WIDEST_UNCERTAINTY_MS, WIDEST_WITH_BREATH_MS = 8.0, 11.0
+LONGEST_RINGING_MS = 30.0
 RESHAPINGS = 3
 # A fit is exact if what it leaves is white noise, or next to nothing. No chest gives that, but a teaching clip may.
 SOUND_HZ, HISS_HZ = (20, 250), (400, 800)
@@ -64,15 +67,24 @@ def separate(windows: Windows, progress: Progress = no_progress) -> Components:
 def _by_network(windows: Windows) -> Components:
     splits = decode(predict_splits(windows.samples), windows.middle_s, windows.cues)
     two, one = splits.unsplit < TWO_UNDER, splits.unsplit > ONE_OVER
+    two &= not _may_be_ringing(windows, splits, two)
     uncertainty_ms = np.where(splits.rivalled, np.inf, splits.uncertainty_ms)
-    reasons = judge(
-        windows, splits.times_ms, uncertainty_ms, two=two, one=one, most_uncertainty_ms=WIDEST_UNCERTAINTY_MS
-    )
+    widest_ms = WIDEST_WITH_BREATH_MS if splits.moves_with_breath else WIDEST_UNCERTAINTY_MS
+    reasons = judge(windows, splits.times_ms, uncertainty_ms, two=two, one=one, most_uncertainty_ms=widest_ms)
     heights = np.column_stack([np.ones_like(splits.ratios), splits.ratios])
     found = Components("auto", splits.times_ms, heights, splits.uncertainty_ms, reasons, note=NOTE)
     return replace(
         found, waves=_waveforms(windows.samples, splits, found.resolved), independent_ms=splits.independent_ms
     )
+
+
+def _may_be_ringing(windows: Windows, splits: DecodedSplits, two: Array) -> bool:
+    """Whether the later component lies close behind the first, with no valley between, and stays there."""
+    if splits.moves_with_breath or not two.any() or np.median(splits.splits_ms[two]) > LONGEST_RINGING_MS:
+        return False
+    if np.ptp(np.percentile(splits.splits_ms[two], (10, 90))) >= LEAST_SWING_MS:
+        return False
+    return bool(two_peaks(outline(windows.samples[two]), splits.times_ms[two], np.zeros(1)).mean() < SEPARATE_SHARE)
 
 
 def _waveforms(beats: Array, splits: DecodedSplits, resolved: Array) -> Array:

@@ -38,6 +38,8 @@ class DecodedSplits:
     """Of each of `CLASSES_MS`, given the neighbouring beats too."""
     independent_ms: Array
     """The expected split without regard to the order of the beats."""
+    moves_with_breath: bool
+    """Whether the later sound comes and goes with the breath, as P2 does and ringing does not."""
 
     @property
     def splits_ms(self) -> Array:
@@ -59,7 +61,10 @@ class DecodedSplits:
 def decode(prediction: SplitPrediction, times_s: Array, cues: Array | None = None) -> DecodedSplits:
     """Find the likeliest split of each beat. `times_s` are the beats' times, and `cues` those of `Windows`."""
     alone = prediction.probabilities.sum(axis=1, dtype=np.float64) + TINY
-    probabilities = _with_neighbours(_given_breathing(alone, times_s, cues), np.diff(times_s) < LONGEST_GAP_S)
+    moves = _moves_with_breath(alone, times_s, cues)
+    # A faint sound that moves so is more readily taken for P2.
+    odds = np.column_stack([alone[:, 0] / (BREATHING_ODDS if moves else 1), alone[:, 1:]])
+    probabilities = _with_neighbours(odds / odds.sum(axis=1, keepdims=True), np.diff(times_s) < LONGEST_GAP_S)
     near = _about_mode(probabilities[:, 1:])
     splits_ms = near @ SPLITS_MS
     first = _about_mode(np.einsum("bps,bs->bp", prediction.probabilities[..., 1:], near / alone[:, 1:]))
@@ -72,21 +77,13 @@ def decode(prediction: SplitPrediction, times_s: Array, cues: Array | None = Non
         )
     ]
     uncertainty_ms = np.maximum(_reach_ms(probabilities, splits_ms) / 2, LEAST_UNCERTAINTY_MS)
-    return DecodedSplits(times_ms, uncertainty_ms, np.exp(log_ratios), probabilities, alone @ CLASSES_MS)
+    return DecodedSplits(times_ms, uncertainty_ms, np.exp(log_ratios), probabilities, alone @ CLASSES_MS, moves)
 
 
-def _given_breathing(alone: Array, times_s: Array, cues: Array | None) -> Array:
-    """Lower the odds of "no split" if the faint sound that may be P2 moves with the breath, as ringing does not."""
+def _moves_with_breath(alone: Array, times_s: Array, cues: Array | None) -> bool:
     splits_ms = alone[:, 1:] @ SPLITS_MS / alone[:, 1:].sum(axis=1)
-    swing_ms = np.ptp(np.percentile(splits_ms, (10, 90)))
-    if (
-        alone[:, 0].mean() > SURELY_SINGLE
-        or swing_ms < LEAST_SWING_MS
-        or not follows_breathing(times_s, splits_ms, cues)
-    ):
-        return alone
-    odds = np.column_stack([alone[:, 0] / BREATHING_ODDS, alone[:, 1:]])
-    return np.asarray(odds / odds.sum(axis=1, keepdims=True))
+    swings = np.ptp(np.percentile(splits_ms, (10, 90))) >= LEAST_SWING_MS
+    return bool(swings and alone[:, 0].mean() <= SURELY_SINGLE and follows_breathing(times_s, splits_ms, cues))
 
 
 def _about_mode(probabilities: Array) -> Array:

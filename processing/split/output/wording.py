@@ -133,7 +133,8 @@ def methods(split: Split) -> str:
 def beat_summary(beat: BeatSplit) -> str:
     """One beat's split with its uncertainty and P2/A2, or why it has none."""
     if beat.split_ms is None:
-        return "Left out" if beat.reason is Reason.LEFT_OUT else f"No split: {beat.reason}"
+        verdict = "No split" if beat.reason in (Reason.SINGLE, Reason.NARROW) else "Cannot tell"
+        return "Left out" if beat.reason is Reason.LEFT_OUT else f"{verdict}: {beat.reason}"
     doubt = "as marked" if beat.uncertainty_ms is None else f"± {beat.uncertainty_ms:.1f}"
     size = f"{beat.split_ms:.1f} ms {doubt}" if beat.marked else f"{beat.split_ms:.1f} {doubt} ms"
     return f"{size}, P2/A2 {beat.p2_a2_ratio:.2f}"
