@@ -15,7 +15,7 @@ from processing.recording import Recording, Samples, Trace
 
 # A device's faults last, so the middle of a long recording stands for all of it.
 EXAMINED_S = 30.0
-FEWEST_SOUNDS = 4
+FEWEST_SOUNDS, MOST_SOUNDS = 4, 32
 # A sine spends under 2% of its time this close to its extremes, so more than that means flattened peaks.
 RAIL_TOLERANCE = 2e-4
 CLIPPED_SHARE = 0.03
@@ -41,6 +41,8 @@ def find_faults(recording: Recording, trace: Trace, sounds: Sequence[Sound]) -> 
     end_s = trace.duration_s - start_s
     centres_s = np.array([sound.centre_s for sound in sounds])
     centres_s = centres_s[(centres_s > start_s + SOUND_REACH_S) & (centres_s < end_s - SOUND_REACH_S)]
+    # An odd step takes S1 and S2 in turn.
+    centres_s = centres_s[:: len(centres_s) // MOST_SOUNDS | 1]
     faults: list[Fault] = []
     if len(centres_s) >= FEWEST_SOUNDS:
         original = Trace(recording.sound.between(start_s, end_s), recording.rate_hz)

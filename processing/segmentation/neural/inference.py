@@ -13,7 +13,7 @@ from processing.progress import Progress, no_progress, part
 from processing.recording import Recording, Trace
 from processing.segmentation.neural.features import FRAME_RATE_HZ, Frames, band_power
 from processing.segmentation.neural.model import HEART, MURMUR, SegmenterModel, load_model
-from processing.segmentation.neural.periodic import averaged_cycles
+from processing.segmentation.neural.periodic import find_repetition
 
 CHECKED_SAMPLES = 1_000_000
 # Averaging is tried on a clip that is probably a heart, where the network is less sure than this of the phases.
@@ -54,9 +54,9 @@ def _denoised(network: SegmenterModel, power: Frames, probabilities: Frames) -> 
     if not 0 < len(power) <= LONGEST_CLIP_S * FRAME_RATE_HZ or probabilities[:, HEART].mean() < PROBABLE_HEART:
         return probabilities
     sureness = probabilities[:, :HEART].max(axis=1).mean()
-    if sureness >= SURE_STATES or (averaged := averaged_cycles(power)) is None:
+    if sureness >= SURE_STATES or (repetition := find_repetition(power)) is None:
         return probabilities
-    again = network.probabilities(averaged, no_progress)
+    again = repetition.agreed(network.probabilities(repetition.power, no_progress))
     # Averaging smooths noise into something like a murmur.
     again[:, MURMUR] = probabilities[:, MURMUR]
     return again if again[:, :HEART].max(axis=1).mean() > sureness else probabilities

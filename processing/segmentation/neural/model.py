@@ -32,6 +32,8 @@ FRAME_MULTIPLE = 4
 # The network reads equal stretches, none longer than in training. On the tune group, a wider overlap gains little.
 STRETCH_FRAMES = 1024
 OVERLAP_FRAMES = 128
+# The recurrent layers run a fifth faster on a few stretches together.
+STRETCHES_AT_ONCE = 4
 
 
 @dataclass(frozen=True)
@@ -43,10 +45,12 @@ class SegmenterModel:
     """Names these exact weights in a result."""
 
     def logits(self, features: Frames) -> Frames:
-        """For one stretch of any length."""
-        padded = features.take(np.arange(len(features) + -len(features) % FRAME_MULTIPLE), axis=0, mode="clip")
-        logits: Frames = self.session.run(None, {"features": padded[None]})[0][0, : len(features)]
-        return logits
+        """Run the network on stretches of one length: from (stretches, frames, bands) to (…, …, outputs)."""
+        frames = features.shape[1]
+        padded = features.take(np.arange(frames + -frames % FRAME_MULTIPLE), axis=1, mode="clip")
+        # A model file may take only one stretch at a time.
+        batches = padded[:, None] if self.session.get_inputs()[0].shape[0] == 1 else [padded]
+        return np.concatenate([self.session.run(None, {"features": each})[0][:, :frames] for each in batches])
 
     def probabilities(self, power: Frames, progress: Progress) -> Frames:
         """Shape (frames, `OUTPUTS`), from the band powers of a recording. Outputs that the model lacks are 0."""
@@ -57,11 +61,14 @@ class SegmenterModel:
         total, weight = np.zeros((OUTPUTS, frames), np.float32), np.zeros(frames, np.float32)
         # A frame near the edge of a stretch has half the context, so it gets less weight.
         taper = np.minimum(np.arange(1, length + 1, dtype=np.float32), np.arange(length, 0, -1, dtype=np.float32)) ** 2
-        for done, start in enumerate(np.linspace(0, frames - length, stretches).astype(int)):
+        starts = np.linspace(0, frames - length, stretches).astype(int)
+        for done in range(0, stretches, STRETCHES_AT_ONCE):
             progress(done / stretches)
-            logits = self.logits(network_input(power[start : start + length])).T.copy()
-            total[: len(logits), start : start + length] += taper * _probabilities(logits)
-            weight[start : start + length] += taper
+            spans = [slice(start, start + length) for start in starts[done : done + STRETCHES_AT_ONCE]]
+            batch = self.logits(np.stack([network_input(power[span]) for span in spans]))
+            for span, logits in zip(spans, batch.transpose(0, 2, 1).copy(), strict=True):
+                total[: len(logits), span] += taper * _probabilities(logits)
+                weight[span] += taper
         progress(1.0)
         total /= weight
         return total.T
@@ -102,10 +109,10 @@ def _open(content: bytes, name: str) -> SegmenterModel:
         raise InputError(f"the model {name} has format {version}, which needs a newer Precordium")
     model = SegmenterModel(session, hashlib.sha256(content).hexdigest()[:12])
     try:
-        trial = model.logits(np.zeros((16, FEATURES), np.float32))
+        trial = model.logits(np.zeros((2, 16, FEATURES), np.float32))
     except Exception as error:
         raise _not_a_model(name) from error
-    if trial.shape != (16, OUTPUTS_OF_FORMAT.get(version)) or not np.isfinite(trial).all():
+    if trial.shape != (2, 16, OUTPUTS_OF_FORMAT.get(version)) or not np.isfinite(trial).all():
         raise _not_a_model(name)
     return model
 

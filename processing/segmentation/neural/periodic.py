@@ -1,26 +1,53 @@
 """Cycle-synchronous averaging, for a sound that repeats by a clock: a manikin, a loop or a paced heart."""
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from processing.dsp.arrays import Indices
 from processing.dsp.smoothing import moving_average
 from processing.segmentation.neural.features import FRAME_RATE_HZ, Frames, network_input
+from processing.segmentation.neural.model import HEART
 
 PERIODS_S = (0.27, 2.0)
 FEWEST_CYCLES = 6
 # A clock keeps time over this many cycles. A heart in sinus rhythm seldom does.
 REACH_CYCLES = 4
+# Neighbouring bands overlap, so every second one is enough.
+SEARCHED_BANDS = slice(1, None, 2)
 # The autocorrelation at that lag, in the bands that repeat best. Other bands may hold only noise.
-BEST_BANDS = 8
+BEST_BANDS = 4
 LEAST_REPETITION = 0.35
-# A cycle that is less like its neighbours than this stays as it is, so that no early beat or pause is averaged away.
-LEAST_LIKENESS = 0.4
+# A cycle is averaged if it is this like its neighbours, or if under its noise it has this share of their sounds. So no
+# early beat or pause is averaged away.
+LEAST_LIKENESS, LEAST_PRESENCE = 0.4, 0.75
 
 
-def averaged_cycles(power: Frames) -> Frames | None:
-    """Replace each frame's band powers with their median over nearby cycles; None if the sound does not repeat."""
-    features = network_input(power)
+@dataclass(frozen=True, eq=False)
+class Repetition:
+    """How a sound repeats."""
+
+    power: Frames
+    """The band powers, with the median over nearby cycles in the frames that repeat."""
+    sources: Indices
+    """Shape (cycles, frames): the frames at the same place in those cycles."""
+    repeats: NDArray[np.bool_]
+    """Whether each frame lies in a cycle like its neighbours."""
+
+    def agreed(self, probabilities: Frames) -> Frames:
+        """Give the frames that repeat the states that the network gave to most of their cycles."""
+        # Squared, because the cycles' disagreement would otherwise blur every sound into doubt.
+        votes = np.square(probabilities[:, :HEART].take(self.sources, axis=0).mean(axis=0))
+        result = probabilities.copy()
+        result[self.repeats, :HEART] = (votes / votes.sum(axis=1, keepdims=True))[self.repeats]
+        return result
+
+
+def find_repetition(power: Frames) -> Repetition | None:
+    """Average band powers of shape (frames, bands) over nearby cycles. Returns None if the sound does not repeat."""
+    features = network_input(power[:, SEARCHED_BANDS])
     features = features - features.mean(axis=0)
     if (found := _period(features)) is None:
         return None
@@ -32,12 +59,15 @@ def averaged_cycles(power: Frames) -> Frames | None:
     sources = np.round(frames + (np.arange(count)[:, None] - back) * period).astype(int).clip(0, len(power) - 1)
     median = np.sort(power.take(sources, axis=0), axis=0)[count // 2]
 
-    own, usual = features[:, bands], network_input(median)[:, bands]
+    def over_cycle(values: Frames) -> Frames:
+        return moving_average(values.sum(axis=1), int(period) // 2 * 2 + 1)
+
+    own, usual = features[:, bands], network_input(median[:, SEARCHED_BANDS])[:, bands]
     usual = usual - usual.mean(axis=0)
-    window = int(period) // 2 * 2 + 1
-    shared, *each = (moving_average((a * b).sum(axis=1), window) for a, b in ((own, usual), (own, own), (usual, usual)))
-    alike = shared > LEAST_LIKENESS * np.sqrt(each[0] * each[1])
-    return np.where(alike[:, None], median, power)
+    alike = over_cycle(own * usual) > LEAST_LIKENESS * np.sqrt(over_cycle(own * own) * over_cycle(usual * usual))
+    sounds, reached = np.maximum(usual, 0), np.sqrt(np.minimum(power / (median + 1e-20), 1))[:, SEARCHED_BANDS]
+    repeats = alike | (over_cycle(sounds * reached[:, bands]) > LEAST_PRESENCE * over_cycle(sounds))
+    return Repetition(np.where(repeats[:, None], median, power), sources, repeats)
 
 
 def _period(features: Frames) -> tuple[float, Indices] | None:
@@ -49,7 +79,7 @@ def _period(features: Frames) -> tuple[float, Indices] | None:
         return None
     reach = longest * REACH_CYCLES
     size = fft.next_fast_len(length + reach, real=True)
-    sums = fft.irfft(np.abs(fft.rfft(features, size, axis=0)) ** 2, size, axis=0)[:reach]
+    sums = fft.irfft(np.abs(fft.rfft(features.T, size)) ** 2, size)[:, :reach].T
     correlation = sums / (sums[0] + 1e-9) * (length / (length - np.arange(reach, dtype=np.float32)))[:, None]
     # Every period to a fraction of a frame, judged at its multiples.
     lags = np.arange(shortest * REACH_CYCLES, reach)

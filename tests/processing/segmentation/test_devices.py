@@ -8,7 +8,7 @@ from processing.preprocessing.normalization import analysis_trace
 from processing.recording import Recording
 from processing.segmentation import segment
 from processing.segmentation.neural.features import band_power
-from processing.segmentation.neural.periodic import averaged_cycles
+from processing.segmentation.neural.periodic import find_repetition
 from tests.benchmarks import scoring
 from tests.benchmarks.segmentation import devices, learned
 from tests.data import DATA, needs_data
@@ -64,7 +64,7 @@ def test_averaging_removes_a_knock_and_keeps_a_pause():
     recording.channels[0, 13_600:13_700] += 0.3 * np.hanning(100)
     recording.channels[0, 32_000:40_000] = 0.01 * np.random.default_rng(1).standard_normal(8000)
     power = band_power(analysis_trace(recording).samples)
-    averaged = averaged_cycles(power).sum(axis=1)
+    averaged = find_repetition(power).power.sum(axis=1)
     assert averaged[341] < 0.1 * power[341].sum()
     assert averaged[840:960].max() < 0.01 * clean[840:960].max()
 
@@ -74,7 +74,7 @@ def test_an_irregular_rhythm_is_not_averaged():
     beat = heart(0.9, noise=0)[0].sound.samples[800:]
     samples = np.concatenate([np.pad(beat, (0, rng.integers(1600))) for _ in range(18)])
     noisy = Recording.from_samples(samples + 0.01 * rng.standard_normal(len(samples)), 4000)
-    assert averaged_cycles(band_power(analysis_trace(noisy).samples)) is None
+    assert find_repetition(band_power(analysis_trace(noisy).samples)) is None
 
 
 @pytest.mark.parametrize("name", ["normal", "mitral-stenosis", "aortic-stenosis", "patent-ductus-arteriosus"])
