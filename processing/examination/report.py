@@ -160,7 +160,7 @@ def _murmur(examination: Examination) -> ReportLine:
     overruled = [site for site in examination.sites if site.murmur_overruled]
     with_murmur = [site for site in examination.sites if site.murmur.finding == "present"]
     set_aside = own not in ("", murmur.finding) or (with_murmur and all(site in overruled for site in with_murmur))
-    probability = murmur_words.chance(murmur)
+    probability = murmur_words.probability_text(murmur)
     details = _sentences(
         murmur_words.description(murmur) or murmur.advice,
         probability and f"Probability of a murmur: {probability}",

@@ -96,12 +96,6 @@ def decibels(power: Array | float) -> Array:
     return np.asarray(10 * np.log10(np.maximum(power, 1e-14)))
 
 
-def around(cycle: Array, frames: int) -> Array:
-    """The odd number of `frames` around each frame of a cycle, along a new last axis."""
-    padded = cycle.take(np.arange(-(frames // 2), cycle.shape[-1] + frames // 2), axis=-1, mode="wrap")
-    return sliding_window_view(padded, frames, axis=-1)
-
-
 def smoothed(cycle: Array, frames: int) -> Array:
     """A moving average that wraps round the cycle."""
     return np.asarray(ndimage.correlate1d(cycle, np.full(frames, 1 / frames), mode="wrap"))

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from processing.dsp.arrays import Array
-from processing.screening.cycle_profile import FRAME_RATE_HZ, CycleProfile, around, decibels, frames_in
+from processing.screening.cycle_profile import FRAME_RATE_HZ, CycleProfile, decibels, frames_in
 
 FEWEST_BEATS = 5
 # Each row sums some bands of the profile. A sound may show in either row of its pitch.
@@ -130,7 +130,7 @@ def _candidate(profile: CycleProfile, name: str, mix: Array, *, widened: bool) -
     curve, reach = mix @ profile.power, frames_in(REACH_S[kind.band] + kind.wander_s)
     if widened:
         curve[: profile.s2] = _widened_systole(profile, mix, frames_in(kind.wander_s))
-    sides = around(curve, 2 * reach + 1)[(anchor + delays) % profile.frames]
+    sides = curve.take(anchor + delays[:, None] + np.arange(-reach, reach + 1), mode="wrap")
     standing = (sides[:, reach] >= sides[:, reach - 2 : reach + 3].max(axis=1)) & _is_prominent(sides, PROMINENCE_DB)
     if not standing.any():
         return None

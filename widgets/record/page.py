@@ -40,7 +40,7 @@ VERDICTS = {
         "Switch the stethoscope on, and check that the input is not muted.",
     ),
     "clipping": ("alert", "bad", "Too loud", "The peaks are cut off. Lower the stethoscope's or the system's gain."),
-    "unusable": ("help-circle", "warning", "No heartbeat heard", "Press gently on bare skin, and keep still."),
+    "unusable": ("help-circle", "warning", "No heartbeat found", "Press gently on bare skin, and keep still."),
     "poor": ("alert-circle", "warning", "Not good enough yet", "Keep still, and ask for quiet, easy breathing."),
     "good": ("check-circle", "good", "Good sound", "The beats are clear."),
 }

@@ -79,7 +79,7 @@ class MurmurSection(QWidget):
         self._set_details(
             wording.NOT_RULED_OUT if murmur.finding == "absent" else wording.description(murmur) or murmur.advice
         )
-        self.probability.setText(f"Murmur probability {wording.chance(murmur)}")
+        self.probability.setText(f"Murmur probability {wording.probability_text(murmur)}")
         self.probability.setVisible(murmur.finding != "unknown")
         self.show_me.setVisible(murmur.clearest_s is not None)
 

@@ -97,7 +97,7 @@ def screen(paths: tuple[Path, ...], out: Path, by_patient: bool) -> None:
 @command.command("murmur")
 @click.argument("paths", metavar="FOLDER…", nargs=-1, required=True, type=_PATH)
 @click.option("--out", required=True, type=_PATH, metavar="FILE.npz", help="The model to write.")
-@click.option("--steps", type=click.IntRange(1), default=3500, show_default=True, help="For each of five networks.")
+@click.option("--steps", type=click.IntRange(1), default=3500, show_default=True, help="For each of ten networks.")
 @click.option(
     "--generated", type=click.IntRange(0), default=1200, show_default=True, help="Generated patients to learn from too."
 )

@@ -24,7 +24,7 @@ class Calibration:
     doubt: tuple[float, ...]
     """The weights of `Scores.doubts`, and an offset, for the log odds that an expert could not tell."""
     each_recording: float
-    """The highest of several probabilities overstates. The log odds fall by this times the log of their number."""
+    """The summed odds of several recordings overstate. Their log falls by this times the log of their number."""
     present_from: float
     """A probability, like the next two."""
     unknown_from: float
@@ -34,7 +34,7 @@ class Calibration:
 @dataclass(frozen=True, eq=False)
 class MurmurModel:
     networks: tuple[Weights, ...]
-    """Network `n` was trained without the people of fold `n`."""
+    """Network `n` was trained without the people of fold `n` modulo the number of folds."""
     calibration: Calibration
 
 

@@ -1,7 +1,7 @@
 """One finding from all the recordings of an examination."""
 
 from collections.abc import Iterable
-from math import log
+from math import exp, log
 from statistics import fmean
 
 from processing.screening.murmur.detector import FLAWED_DOUBT
@@ -13,24 +13,33 @@ from processing.screening.murmur.result import Grade, Murmur, PatientMurmur
 def combine_sites(
     recordings: Iterable[tuple[str | None, Murmur]], calibration: Calibration | None = None
 ) -> PatientMurmur:
-    """From (site, finding) pairs. A site may come twice, or be None where it is not known.
+    """Combine (site, finding) pairs into the patient's finding.
 
-    A murmur at any site is the patient's. To rule one out, half of the recordings must, and the doubt over all of
-    them must be low.
+    A site may come twice, or be None where it is not known. A murmur at any site is the patient's. To rule one out,
+    half of the recordings must, and the doubt over all of them must be low.
     """
     pairs, calibration = list(recordings), calibration or shipped_model().calibration
     probabilities = [each.probability for _, each in pairs if each.probability is not None]
     probability = max(probabilities, default=None)
     if len(probabilities) > 1:
-        probability = sigmoid(log_odds(max(probabilities)) - calibration.each_recording * log(len(probabilities)))
-    heard = [(site, each) for site, each in pairs if each.finding == "present"]
-    if heard:
-        site, loudest = max(heard, key=lambda pair: pair[1].loudness or 0)
-        sites = tuple(dict.fromkeys(site for site, _ in heard if site))
-        grade: Grade | None = "loud" if any(each.grade == "loud" for _, each in heard) else loudest.grade
-        return PatientMurmur("present", probability, grade, site, loudest, sites)
+        # The odds add up, so a faint murmur at several sites counts for more than at one.
+        odds = sum(exp(log_odds(each)) for each in probabilities)
+        probability = sigmoid(log(odds) - calibration.each_recording * log(len(probabilities)))
+    found = [(site, each) for site, each in pairs if each.finding == "present"]
+    if found:
+        (site, loudest), *others = sorted(found, key=lambda pair: -(pair[1].loudness or 0))
+        sites = tuple(dict.fromkeys(site for site, _ in found if site))
+        grade: Grade | None = "loud" if any(each.grade == "loud" for _, each in found) else loudest.grade
+        second = next((pair for pair in others if _adds_a_phase(pair[1], loudest)), None)
+        return PatientMurmur("present", probability, grade, site, loudest, sites, other_phase=second)
     cleared = sum(each.finding == "absent" for _, each in pairs)
     doubts = [log_odds(FLAWED_DOUBT if each.doubt is None else each.doubt) for _, each in pairs]
     if pairs and 2 * cleared >= len(pairs) and sigmoid(fmean(doubts)) < calibration.unknown_from:
         return PatientMurmur("absent", probability, "absent")
     return PatientMurmur("unknown", probability, advice=next((each.advice for _, each in pairs if each.advice), ""))
+
+
+def _adds_a_phase(other: Murmur, loudest: Murmur) -> bool:
+    if other.phase_in_doubt or loudest.phase_in_doubt:
+        return False
+    return bool(other.diastolic if loudest.phase == "systolic" else loudest.phase == "diastolic" and other.systolic)

@@ -80,3 +80,5 @@ class PatientMurmur:
     sites: tuple[str, ...] = ()
     """Where it is heard."""
     advice: str = ""
+    other_phase: tuple[str | None, Murmur] | None = None
+    """The site and finding of another recording, with a murmur in the phase that `loudest` leaves quiet."""

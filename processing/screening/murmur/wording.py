@@ -34,12 +34,17 @@ def description(result: Murmur | PatientMurmur) -> str:
     text = ", ".join(filter(None, words))
     if murmur.systolic and (second := murmur.diastolic):
         text += f"; and {second.timing}, {second.shape}, {second.pitch}-pitched"
+    if isinstance(result, PatientMurmur) and result.other_phase:
+        site, other = result.other_phase
+        own = other.diastolic if murmur.phase == "systolic" else other.systolic
+        place = f" at the {SITE_NAMES[str(site)].lower()} site" if site in SITE_NAMES.keys() - {"Phc"} else ""
+        text += f"; also {own.timing}{place}" if own else ""
     text = text.capitalize()
     return f"{text}. {PHASE_IN_DOUBT}" if murmur.phase_in_doubt else text
 
 
-def chance(result: Murmur | PatientMurmur) -> str:
-    """The probability of a murmur, such as `93%`. The data cannot support a claim of certainty."""
+def probability_text(result: Murmur | PatientMurmur) -> str:
+    """Word the probability of a murmur, such as `93%`. The data cannot support a claim of certainty."""
     if result.probability is None:
         return ""
     percent = round(100 * result.probability)
@@ -52,4 +57,4 @@ def summary(result: Murmur | PatientMurmur) -> str:
     line = f"{headline(result)}: {details[0].lower()}{details[1:]}" if details else headline(result)
     if result.finding == "unknown":
         return f"{line}. {result.advice}".strip()
-    return f"{line} (murmur probability {chance(result)})" if result.probability is not None else line
+    return f"{line} (murmur probability {probability_text(result)})" if result.probability is not None else line

@@ -55,8 +55,8 @@ def accuracy(assessment: PatientAssessment) -> list[str]:
     """Return sentences on how often the verdict, and each lesion that it names, were right."""
     measured = measured_accuracy()
     lines = [
-        f"Of {sum(counts.values())} {who}, {counts['yes']} were referred, {counts['no']} were not, and for "
-        f"{counts['unknown']} the program could not tell."
+        f"Of {sum(counts.values())} {who}, {counts['yes'] or 'none'} were referred and {counts['no'] or 'none'} "
+        f"were not{f'; for {unknown} the program could not tell' if (unknown := counts['unknown']) else ''}."
         for who, counts in (
             ("adults with valve disease on echocardiography", measured.ill),
             ("healthy adults", measured.healthy),

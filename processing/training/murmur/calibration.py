@@ -16,7 +16,7 @@ from processing.screening.murmur.detector import FLAWED_DOUBT, SURE_IN_POOR_SOUN
 from processing.screening.murmur.model import Calibration
 from processing.screening.murmur.network import DIASTOLIC, LOUD, SYSTOLIC, Weights
 from processing.screening.murmur.scores import Scores, leading, score
-from processing.training.murmur.examples import MurmurExample
+from processing.training.murmur.examples import FOLDS, MurmurExample
 
 # The weights of the 2022 PhysioNet Challenge's score.
 WEIGHTS = {"Present": 5, "Unknown": 3, "Absent": 1}
@@ -37,8 +37,8 @@ class Scored:
 
 
 def held_out_scores(examples: Sequence[MurmurExample], networks: Sequence[Weights]) -> list[Scored]:
-    """Score each example with the network that was trained without its fold."""
-    return [Scored(each, [score(part, [networks[each.fold]]) for part in each.features]) for each in examples]
+    """Score each example with the networks that were trained without its fold."""
+    return [Scored(each, [score(part, networks[each.fold :: FOLDS]) for part in each.features]) for each in examples]
 
 
 def by_patient(recordings: Sequence[Scored]) -> dict[str, list[Scored]]:
@@ -78,14 +78,17 @@ def calibrate(recordings: Sequence[Scored]) -> Calibration:
         loud_from=0.5,
     )
     probabilities, doubts, flawed, louds = _tables(patients, result)
-    fall, well = _fall(probabilities[truth != "Unknown"], truth[truth != "Unknown"] == "Present"), truth == "Absent"
+    odds = np.exp(special.logit(probabilities[truth != "Unknown"].clip(1e-4, 1 - 1e-4)))
+    counts, ill, well = np.isfinite(odds).sum(axis=1), truth[truth != "Unknown"] == "Present", truth == "Absent"
+    # A patient's finding follows the likeliest recording, and the probability all of them.
+    fall, summed_fall = (_fall(pool(odds, axis=1), counts, ill) for pool in (np.nanmax, np.nansum))
     present_from, unknown_from = _thresholds(probabilities[well], doubts[well], flawed[well], fall)
     found = (probabilities >= present_from).any(axis=1) & (truth == "Present")
     loudest = np.where(probabilities >= present_from, louds, 0).max(axis=1)
     graded_loud = np.array([each[0].example.targets[LOUD] == 1 for each in patients])
     return replace(
         result,
-        each_recording=fall,
+        each_recording=summed_fall,
         present_from=present_from,
         unknown_from=unknown_from,
         loud_from=_loud_from(loudest[found], graded_loud[found]),
@@ -128,12 +131,12 @@ def _thresholds(probabilities: Float64, doubts: Float64, flawed: Float64, fall: 
     return float(present_from[chosen]), float(unknown_from[chosen])
 
 
-def _fall(probabilities: Float64, present: NDArray[np.bool_]) -> float:
-    highest = special.logit(np.nanmax(probabilities, axis=1).clip(1e-4, 1 - 1e-4))
-    counts, signs = np.isfinite(probabilities).sum(axis=1), np.where(present, 1, -1)
+def _fall(odds: Float64, counts: NDArray[np.intp], present: NDArray[np.bool_]) -> float:
+    """How far the log of each patient's pooled `odds` overstates, for each unit of the log of their `counts`."""
+    signs = np.where(present, 1, -1)
 
     def loss(fall: float) -> float:
-        return -float(special.log_expit(signs * (highest - fall * np.log(counts))).sum())
+        return -float(special.log_expit(signs * (np.log(odds) - fall * np.log(counts))).sum())
 
     return float(optimize.minimize_scalar(loss, bounds=(0, 2)).x)
 

@@ -18,6 +18,7 @@ from processing.training.murmur.augmentation import Viewer
 from processing.training.murmur.examples import FOLDS, LIKELY, UNKNOWN, MurmurExample
 from processing.training.murmur.synthetic import FEWEST_BEATS, generate
 
+ROUNDS = 2
 BATCH = 64
 LEARNING_RATE = 3e-3
 WEIGHT_DECAY = 0.15
@@ -27,8 +28,8 @@ WORD_WEIGHT = 0.25
 # The share of recordings with a `LIKELY` murmur in which none can be heard, as the loss assumes it.
 SILENT_SHARE = 0.4
 # Views for each recording. Real murmurs are the scarce thing.
-VIEWS = {"circor": 10, "a": 12, "b": 5, "c": 20, "e": 7, "f": 16, "generated": 15}
-MURMUR_VIEWS = 32
+VIEWS = {"circor": 16, "a": 12, "b": 5, "c": 20, "e": 7, "f": 16, "generated": 15}
+MURMUR_VIEWS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Views:
 def train_networks(
     examples: Sequence[MurmurExample], progress: Progress, *, steps: int, patients: int, seed: int
 ) -> tuple[Weights, ...]:
-    """Train one network for each fold of people, on the other folds.
+    """Train `ROUNDS` networks for each fold of people, on the other folds. Each round draws its own views.
 
     Args:
         examples: The real recordings.
@@ -52,7 +53,14 @@ def train_networks(
         seed: For all that is random.
     """
     torch.set_num_threads(1)
-    rng = np.random.default_rng(seed)
+    rng, marks = np.random.default_rng(seed), np.linspace(0, 1, ROUNDS + 1).tolist()
+    rounds = (part(progress, *marks[done : done + 2]) for done in range(ROUNDS))
+    return tuple(each for own in rounds for each in _train_round(examples, rng, own, steps=steps, patients=patients))
+
+
+def _train_round(
+    examples: Sequence[MurmurExample], rng: Generator, progress: Progress, *, steps: int, patients: int
+) -> tuple[Weights, ...]:
     generated = generate(rng, patients, part(progress, 0, 0.1)) if patients else None
     everyone = [*examples, *(generated.patients if generated else ())]
     views = make_views(everyone, Viewer(rng, generated), part(progress, 0.1, 0.4))

@@ -166,7 +166,7 @@ def test_noise_counts_for_nothing_and_a_site_is_recorded_again_beside_the_first(
         nurse.feed(noise)
         user.click(nurse.page.record)
         user.wait_until(lambda: nurse.recorder.file is None)
-    assert (nurse.page.verdict.text(), nurse.page.rate.text()) == ("No heartbeat heard", "–")
+    assert (nurse.page.verdict.text(), nurse.page.rate.text()) == ("No heartbeat found", "–")
     assert panel.counts["TV"].text() == "0 of 20"
     user.click(panel.review)
     user.settle()
