@@ -65,7 +65,10 @@ def plan(
     options: Mapping[str, object],
     read_options: ReadOptions | None = None,
 ) -> list[Task]:
-    """Where two recordings share a stem, the later keeps its suffix in the name, or else gets a number."""
+    """Make one task for each recording, with its results under `out`.
+
+    Where two recordings share a stem, the later keeps its suffix in the name, or else gets a number.
+    """
     taken: set[str] = set()
     tasks = []
     for entry in entries:
@@ -79,7 +82,10 @@ def plan(
 
 
 def run(task: Task) -> TaskResult:
-    """Never raises: one bad file must not end a batch."""
+    """Analyse one recording and write its results.
+
+    An error is returned in the result, never raised: one bad file must not end a batch.
+    """
     try:
         _spare_labels(task)
         recording = read_recording(task.entry.path, options=task.read_options)

@@ -1,4 +1,4 @@
-"""Everything that is measured of a recording without being asked."""
+"""The standard analysis of a recording: segmentation, rhythm, screening and intervals."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,6 +16,8 @@ from processing.segmentation.neural.inference import with_frames
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """The result of `analyze` for one recording."""
+
     segmentation: Segmentation
     rhythm: Rhythm
     signs: RecordingSigns

@@ -19,7 +19,7 @@ Summary = dict[str, Any]
 
 
 def summary(recording: Recording, analysis: Analysis) -> Summary:
-    """The content of a recording's JSON file."""
+    """Return the content of a recording's JSON file."""
     segmentation, rhythm = analysis.segmentation, analysis.rhythm
     return {
         "format_version": FORMAT_VERSION,
@@ -93,7 +93,7 @@ def rounded(value: float | None, digits: int) -> float | None:
 
 
 def result_paths(base: Path) -> tuple[Path, Path]:
-    """The TSV and the JSON of a path without its suffix. A stem may hold dots of its own."""
+    """Return the TSV and JSON paths for `base`, a path without its suffix. A stem may hold dots of its own."""
     return base.with_name(f"{base.name}.tsv"), base.with_name(f"{base.name}.json")
 
 
@@ -107,7 +107,7 @@ def write_results(base: Path, analysis: Analysis, content: Summary) -> None:
 
 
 def is_own_result(base: Path) -> bool:
-    """Whether the files at `base` were written by `write_results`."""
+    """Return whether the files at `base` were written by `write_results`."""
     try:
         content = json.loads(result_paths(base)[1].read_bytes())
     except (OSError, ValueError, RecursionError):

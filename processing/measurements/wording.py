@@ -45,7 +45,7 @@ QUANTITIES = {
 
 
 def signed(value: float) -> str:
-    """Such as `+3`, `−12` or `0`."""
+    """Format a value as a whole number with its sign, such as `+3`, `−12` or `0`."""
     return f"{round(value):+d}".replace("-", "−") if round(value) else "0"
 
 

@@ -18,7 +18,7 @@ MEDIAN_OF_UNIT_NOISE = 0.6745
 
 
 def denoise(trace: Trace, progress: Progress = no_progress) -> Trace:
-    """Of a trace at the analysis rate. The scale and the timing are kept."""
+    """Band-pass and denoise a trace at the analysis rate. The result keeps its scale and timing."""
     levels = min(LEVELS, pywt.dwt_max_level(len(trace.samples), WAVELET))
     if levels < 1:
         return trace
@@ -38,7 +38,7 @@ def denoise(trace: Trace, progress: Progress = no_progress) -> Trace:
 
 
 def sure_threshold(coefficients: Samples) -> float:
-    """The soft threshold with the least error by Stein's unbiased estimate of risk."""
+    """Return the soft threshold with the least error by Stein's unbiased estimate of risk."""
     squares = np.sort(coefficients.astype(np.float64) ** 2)
     zeroed = np.arange(1, len(squares) + 1)
     risk = np.cumsum(squares) + (len(squares) - zeroed) * squares - 2 * zeroed * _noise_sigma(coefficients) ** 2

@@ -26,7 +26,7 @@ WINDOW_BLOCKS = 25
 
 
 def find_hum(trace: Trace) -> float | None:
-    """The frequency of the mains in Hz, if its hum stands out of the spectrum; else None."""
+    """Return the frequency of the mains in Hz, if its hum stands out of the spectrum; else None."""
     if trace.duration_s < SHORTEST_S:
         return None
     length = min(len(trace.samples), round(PIECE_S * trace.rate_hz))

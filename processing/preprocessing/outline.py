@@ -24,6 +24,7 @@ class Outline:
 
     @classmethod
     def of(cls, trace: Trace) -> Outline:
+        """Build the pyramid of a trace."""
         levels = [(trace.samples, trace.samples)]
         while len(levels[-1][0]) > 512 * STEP:
             lows, highs = levels[-1]
@@ -32,7 +33,10 @@ class Outline:
         return cls(trace, tuple(levels))
 
     def extremes(self, start_s: float, end_s: float, columns: int) -> tuple[NDArray[np.float64], Samples, Samples]:
-        """Times, minima and maxima that cover a span in about `columns` steps, or sample by sample when close."""
+        """Return the times in seconds, minima and maxima that cover a span in about `columns` steps.
+
+        A short span is given sample by sample.
+        """
         per_column = (end_s - start_s) * self.trace.rate_hz / max(columns, 1)
         level = int(np.clip(np.log(max(per_column / 4, 1)) // np.log(STEP), 0, len(self.levels) - 1))
         lows, highs = self.levels[level]
@@ -46,7 +50,7 @@ class Outline:
         return times_s, np.minimum.reduceat(lows[first:last], starts), np.maximum.reduceat(highs[first:last], starts)
 
     def line(self, start_s: float, end_s: float, columns: int) -> tuple[NDArray[np.float64], Samples]:
-        """A polyline through every extreme of a span."""
+        """Return the times in seconds and the values of a polyline through every extreme of a span."""
         times_s, lows, highs = self.extremes(start_s, end_s, columns)
         if np.array_equal(lows, highs):
             return times_s, lows
@@ -66,7 +70,7 @@ class Outlines:
 
 
 def envelope(trace: Trace) -> Trace:
-    """The amplitude of the sinusoid that has the same short-time power."""
+    """Return the amplitude of the sinusoid with the same short-time power, at about `ENVELOPE_RATE_HZ`."""
     block = max(1, round(trace.rate_hz / ENVELOPE_RATE_HZ))
     rate_hz = trace.rate_hz / block
     blocks = trace.samples[: len(trace.samples) // block * block].reshape(-1, block)

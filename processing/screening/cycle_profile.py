@@ -27,6 +27,8 @@ QUIET_PERCENTILE = 12
 
 @dataclass(frozen=True, eq=False)
 class CycleProfile:
+    """The median cycle of some beats in each of `BANDS_HZ`, at `FRAME_RATE_HZ`."""
+
     power: Float32
     """Shape (bands, frames): the median over the beats. Frame 0 is the first peak of S1, and the cycle wraps round."""
     s2: int
@@ -45,11 +47,11 @@ class CycleProfile:
         return int(self.power.shape[1])
 
     def between(self, first: int, stop: int) -> Float32:
-        """The power in these frames, which may lie before or after the cycle."""
+        """Return the power in frames `first` to before `stop`, which may lie before or after the cycle."""
         return self.power.take(np.arange(first, stop), axis=1, mode="wrap")
 
     def sound_power(self, frame: int) -> Float32:
-        """Each band's highest power in the heart sound whose first peak is at `frame`."""
+        """Return each band's highest power in the heart sound whose first peak is at `frame`."""
         peak: Float32 = self.between(frame - 3, frame + 9).max(axis=1)
         return peak
 
@@ -97,7 +99,7 @@ def decibels(power: Array | float) -> Array:
 
 
 def smoothed(cycle: Array, frames: int) -> Array:
-    """A moving average that wraps round the cycle."""
+    """Return the moving average over `frames` along the last axis, wrapping round the cycle."""
     return np.asarray(ndimage.correlate1d(cycle, np.full(frames, 1 / frames), mode="wrap"))
 
 

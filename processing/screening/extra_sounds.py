@@ -41,6 +41,8 @@ CLEAR_S = 0.05
 
 @dataclass(frozen=True)
 class ExtraSoundKind:
+    """Where in the beat, and at what pitch, one kind of extra sound is sought."""
+
     title: str
     anchor: Literal["S1", "S2"]
     earliest_s: float
@@ -72,6 +74,8 @@ KINDS = {
 
 @dataclass(frozen=True)
 class ExtraSoundCandidate:
+    """A short sound that recurs where one of `KINDS` is expected."""
+
     kind: str
     """A key of `KINDS`."""
     delay_ms: float
@@ -110,7 +114,7 @@ def find_extra_sounds(profile: CycleProfile) -> tuple[ExtraSoundCandidate, ...] 
 
 
 def frame_of(profile: CycleProfile, candidate: ExtraSoundCandidate) -> int:
-    """The candidate's place in the median cycle."""
+    """Return the frame of the median cycle at which the candidate peaks."""
     anchor = profile.s2 if KINDS[candidate.kind].anchor == "S2" else 0
     return (anchor + frames_in(candidate.delay_ms / 1000)) % profile.frames
 

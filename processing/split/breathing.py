@@ -38,7 +38,10 @@ class BreathingCues:
 
 
 def from_marks(times_s: Array, labels: Sequence[Label]) -> Array | None:
-    """Where a person marked only one phase, the beats near those marks are in the other."""
+    """Return the phase at each beat's time from the inspiration and expiration `labels`; None if they cover none.
+
+    Where a person marked only one phase, the beats near those marks are in the other.
+    """
     phase = np.full(len(times_s), np.nan)
     marks = [label for label in labels if label.text in (INSPIRATION, EXPIRATION)]
     reaches_s = (HALF_BREATH_S, 0.0) if len({mark.text for mark in marks}) == 1 else (0.0,)
@@ -51,7 +54,10 @@ def from_marks(times_s: Array, labels: Sequence[Label]) -> Array | None:
 
 
 def sample_channel(channel: Trace | None, times_s: Array) -> Array:
-    """A breathing channel at each beat, smoothed. NaN beyond its end, and throughout where it holds only noise."""
+    """Return a breathing channel, smoothed, at each beat's time.
+
+    It is NaN beyond the channel's end, and throughout where the channel holds only noise.
+    """
     nothing = np.full(len(times_s), np.nan)
     if channel is None:
         return nothing
@@ -68,7 +74,7 @@ def sample_channel(channel: Trace | None, times_s: Array) -> Array:
 
 
 def from_cues(times_s: Array, cues: BreathingCues) -> tuple[Array, BreathSource | None]:
-    """The phase from the best cue that rises and falls at the pace of breathing, and which that is.
+    """Return the phase from the best cue that rises and falls at the pace of breathing, and that cue's name.
 
     The heart beats faster on inspiration (sinus arrhythmia). Filling lungs muffle S1 and turn the heart's axis.
     """

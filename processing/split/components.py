@@ -56,7 +56,7 @@ class Components:
 
 
 def first_reason(count: int, *tests: tuple[Array | bool, Reason]) -> Array:
-    """For each beat, the reason of the first test that holds for it; None where none does."""
+    """Return, for each of `count` beats, the reason of the first test that holds for it; None where none does."""
     reasons = np.full(count, None, object)
     for holds, reason in reversed(tests):
         reasons[np.broadcast_to(holds, count)] = reason
@@ -73,7 +73,11 @@ def judge(
     spoilt: Array | bool = False,
     most_uncertainty_ms: float = MOST_UNCERTAINTY_MS,
 ) -> Array:
-    """The reasons, from a method's evidence for `two` components and for `one`. A beat may have neither."""
+    """Return for each beat the `Reason` why it has no split, or None where it is resolved.
+
+    `times_ms` has shape (beats, 2). `two` and `one` mark the beats in which a method has evidence for two components
+    and for one; a beat may have neither. `spoilt` marks those to count as lost in the background.
+    """
     splits_ms = times_ms[:, 1] - times_ms[:, 0]
     two = two & (splits_ms <= LONGEST_SPLIT_MS)
     narrow = two & (splits_ms < RESOLUTION_MS)

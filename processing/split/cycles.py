@@ -23,7 +23,10 @@ LEAST_ECG_SHARE = 0.7  # of the S2s must follow a QRS complex, or the ECG is not
 
 
 def measure_cycles(recording: Recording, sounds: Sequence[Sound], places: Array) -> tuple[Array, BreathingCues]:
-    """For the S2s at `places` in `sounds`: the time of the QRS complex, or else of S1; and the signs of breathing."""
+    """Measure the cycles of the S2s at the indices `places` in `sounds`.
+
+    Returns the time in seconds of each one's QRS complex, or else of its S1, and the signs of breathing.
+    """
     s2_s = np.array([sounds[index].centre_s for index in places])
     s1_s, s1_level = _s1s(recording.sound, sounds, places)
     qrs_s, qrs_height = _complexes(recording.ecg, s2_s)

@@ -17,13 +17,16 @@ RADIANS_PER_MS = 2 * np.pi * np.arange(LENGTH // 2 + 1) / (LENGTH * STEP_MS)
 
 
 def envelope(waves: Array, *, smooth_ms: float = 0.0) -> Array:
-    """The Hilbert envelope; smoothing averages its power under a Gaussian of this deviation."""
+    """Return the Hilbert envelope. `smooth_ms` is the deviation of a Gaussian that averages its power."""
     heights: Array = np.abs(analytic_signal(waves))
     return np.sqrt(gaussian_filter1d(heights**2, smooth_ms / STEP_MS)) if smooth_ms else heights
 
 
 def peak(curves: Array) -> tuple[Array, Array]:
-    """Time in ms from the window's middle, finer than a sample, and height of each curve's maximum."""
+    """Return the time and height of each curve's maximum.
+
+    The time is in ms from the window's middle, and finer than a sample.
+    """
     index = curves.argmax(axis=-1)[..., None]
     before, top, after = (np.take_along_axis(curves, (index + step) % LENGTH, -1)[..., 0] for step in (-1, 0, 1))
     offset = (after - before) / (2 * (2 * top - before - after) + TINY)
@@ -31,18 +34,18 @@ def peak(curves: Array) -> tuple[Array, Array]:
 
 
 def crests(curves: Array) -> Array:
-    """True at each local maximum."""
+    """Return a mask that is true at each local maximum along the last axis."""
     return np.asarray((curves > np.roll(curves, 1, axis=-1)) & (curves >= np.roll(curves, -1, axis=-1)))
 
 
 def delay(waves: Array, delays_ms: Array | float) -> Array:
-    """Each wave later by any fraction of a sample; what leaves one end enters at the other."""
+    """Delay each wave by any fraction of a sample; what leaves one end enters at the other."""
     turn = np.exp(-1j * np.asarray(delays_ms)[..., None] * RADIANS_PER_MS)
     return np.asarray(fft.irfft(fft.rfft(waves) * turn))
 
 
 def gate(start_ms: Array | float, end_ms: Array | float, *, edge_ms: float) -> Array:
-    """1 between the two times, falling smoothly to 0 over `edge_ms` outside them."""
+    """Return a window that is 1 between the two times, and falls smoothly to 0 over `edge_ms` outside them."""
     outside_ms = np.maximum(np.asarray(start_ms)[..., None] - TIME_MS, TIME_MS - np.asarray(end_ms)[..., None])
     return np.asarray(0.5 + 0.5 * np.cos(np.pi * np.clip(outside_ms / edge_ms, 0, 1)))
 
@@ -53,13 +56,16 @@ def energy(waves: Array) -> Array:
 
 
 def trust(misfits: Array) -> Array:
-    """A weight for each beat: 1 up to the median misfit, less above it, and 0 for a spoilt beat."""
+    """Return a weight for each beat: 1 up to the median misfit, less above it, and 0 for an outlier."""
     excess = misfits / (np.median(misfits) + TINY)
     return np.where(excess > 6, 0, 1 / np.maximum(excess, 1))
 
 
 def align(waves: Array, *, reach_ms: float = 80.0) -> tuple[Array, Array, Array]:
-    """The one wave that, delayed and scaled, best explains every row (Woody's method): it, the delays and the gains."""
+    """Find the one wave that, delayed and scaled, best explains every row (Woody's method).
+
+    Returns that wave, each row's delay in ms, and each row's gain. Delays are sought within `reach_ms`.
+    """
     spectra = fft.rfft(waves)
     sizes = np.sqrt(energy(waves)) + TINY
     # Starting from the row most like the others keeps a knock from becoming the model.

@@ -1,4 +1,4 @@
-"""The slow half of a measurement: a method run over a recording's beats, a block at a time."""
+"""The slow step of measuring the split: a method run over a recording's beats, a block at a time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -28,7 +28,10 @@ HEALTHY_RATIO, HEALTHY_RATIOS = 1.09, {"AV": 1.05, "TV": 0.58, "MV": 1.02}
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """Arrays with one value a beat, NaN where there is none. Beats that were left out are not among them."""
+    """How the split changes from beat to beat, with the breathing.
+
+    Arrays have one value a beat, NaN where there is none. Beats that were left out are not among them.
+    """
 
     times_s: Array
     splits_ms: Array
@@ -57,7 +60,7 @@ class Course:
 
 
 def name_pattern(course: Course) -> tuple[Pattern, Doubt | None]:
-    """The pattern; and where it is `undetermined`, the evidence that is missing."""
+    """Return the pattern and, where it is `undetermined`, the evidence that is missing."""
     resolved = course.resolved
     if len(resolved) >= FEWEST_BEATS and course.unsplit.mean() >= SINGLE_SHARE and resolved.mean() < STRAY_SHARE:
         return "single", None
@@ -98,12 +101,15 @@ def _first_doubt(pattern: Pattern, *tests: tuple[bool | np.bool_, Doubt]) -> tup
 
 
 def healthy_ratio(site: str | None) -> float:
-    """The P2/A2 above which P2 is loud at this site. An unknown site is taken as the pulmonary."""
+    """Return the P2/A2 above which P2 is loud at this site. An unknown site is taken as the pulmonary."""
     return HEALTHY_RATIOS.get(site or "", HEALTHY_RATIO)
 
 
 def is_loud(course: Course, ratios: Array) -> bool | None:
-    """Whether P2 is louder than in healthy people. None where it seems so, but the components overlap."""
+    """Return whether P2 is louder than in healthy people, given each beat's P2/A2 in `ratios`.
+
+    It is None where that seems so, but the components overlap.
+    """
     ratios = ratios[course.resolved]
     if np.median(ratios) <= healthy_ratio(course.site):
         return False
@@ -113,12 +119,15 @@ def is_loud(course: Course, ratios: Array) -> bool | None:
 
 
 def p2_comes_first(course: Course, pattern: Pattern) -> bool:
-    """With no phase, a split is not called reversed; but its louder, steadier sound is still not called P2."""
+    """Return whether the earlier component is to be called P2.
+
+    With no phase, a split is not called reversed; but its louder, steadier sound is still not called P2.
+    """
     return pattern == "reversed" or (pattern == "undetermined" and _mover(course) < 0 and _later_is_louder(course))
 
 
 def widening(course: Course) -> int:
-    """1 where the split plainly widens on inspiration, -1 where it narrows, else 0."""
+    """Return 1 where the split plainly widens on inspiration, -1 where it narrows, else 0."""
     return _clear_sign(course.breath, course.independent_ms) if course.breathing in DIRECTED else 0
 
 

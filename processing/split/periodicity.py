@@ -19,7 +19,7 @@ TINY = 1e-20
 
 
 def detrending(times_s: Array) -> Array:
-    """The matrix that takes from values at these times what is slower than breathing."""
+    """Return the matrix that takes from values at these times what is slower than breathing."""
     weights = np.exp(-0.5 * ((times_s - times_s[:, None]) / TREND_S) ** 2)
     return np.asarray(np.eye(len(times_s)) - weights / weights.sum(axis=1, keepdims=True))
 
@@ -41,7 +41,7 @@ def p_value_of_periodicity(times_s: Array, values: Array) -> float:
 
 
 def follows_breathing(times_s: Array, values: Array, cues: Array | None) -> bool:
-    """Whether `values` rise and fall with the breath, by their own course or together with `cues`."""
+    """Test whether `values` rise and fall with the breath, by their own course or together with `cues`."""
     return p_value_of_periodicity(times_s, values) <= SURELY_PERIODIC or (
         cues is not None and p_value_of_breathing(times_s, values, cues) <= FALSE_ALARMS
     )

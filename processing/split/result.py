@@ -49,6 +49,8 @@ class Doubt(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class BeatSplit:
+    """A2 and P2 in one beat, or the reason why they could not be timed."""
+
     s2_s: float
     """The middle of the S2."""
     a2_s: float | None = None
@@ -95,6 +97,8 @@ class Waveforms:
 
 @dataclass(frozen=True, eq=False)
 class Split:
+    """The result of `measure_split`: each beat's split, the medians and the pattern."""
+
     method: str
     """The one that gave the times: from `auto`, or for a steady split, it can be another than the one asked for."""
     pattern: Pattern

@@ -1,4 +1,4 @@
-"""The quick half of a measurement: from the measured beats and a person's labels to the findings."""
+"""The fast step of measuring the split: from the measured beats and a person's labels to the findings."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence

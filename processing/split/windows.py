@@ -54,7 +54,10 @@ class Windows:
 
 
 def cut(trace: Trace, centres_s: Array, length: int) -> tuple[Array, Array]:
-    """`length` samples on the grid around each time, without their offset, and the exact time of each middle."""
+    """Cut `length` samples at `RATE_HZ` around each time, and remove their offset.
+
+    Returns them with shape (times, `length`), and the exact time of each middle in seconds.
+    """
     count = int(np.ceil(length * trace.rate_hz / RATE_HZ)) + 4
     first = np.round((centres_s - length / 2 / RATE_HZ) * trace.rate_hz).astype(int)
     rows = trace.samples[np.clip(first[:, None] + np.arange(count), 0, len(trace.samples) - 1)]
@@ -64,13 +67,16 @@ def cut(trace: Trace, centres_s: Array, length: int) -> tuple[Array, Array]:
 
 
 def without_rumble(rows: Array, under_hz: float = RUMBLE_HZ) -> Array:
-    """A zero-phase high-pass."""
+    """High-pass each row at `under_hz`, with zero phase."""
     steepness = (fft.rfftfreq(rows.shape[1], 1 / RATE_HZ) / under_hz) ** 6
     return np.asarray(fft.irfft(fft.rfft(rows) * steepness / (1 + steepness), rows.shape[1]))
 
 
 def cut_windows(trace: Trace, s2s: Sequence[Sound], free_s: Array) -> Windows:
-    """`free_s` holds, for each S2, the end of the sound before it and the start of the one after."""
+    """Cut a window around each S2, faded to exclude its neighbours, and measure its background.
+
+    `free_s` has shape (beats, 2): the end of the sound before each S2, and the start of the one after.
+    """
     centres_s = np.array([sound.centre_s for sound in s2s])
     wide, middle_s = cut(trace, centres_s, WIDE)
     reach_ms = 1000 * CYCLE_SHARE * float(np.median(np.diff(centres_s))) if len(s2s) > 1 else np.inf

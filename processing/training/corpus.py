@@ -49,7 +49,10 @@ def find_labelled(paths: Sequence[Path]) -> list[LabelledRecording]:
 def read_examples(
     items: Sequence[LabelledRecording], progress: Progress, refuse: Callable[[Path, str], None]
 ) -> list[Example]:
-    """The recordings with a confirmed S1 and S2. A file that cannot be read goes to `refuse`, with the cause."""
+    """Read the recordings that have a confirmed S1 and S2.
+
+    A file that cannot be read goes to `refuse`, with the cause.
+    """
     examples = []
     for done, item in enumerate(items):
         progress(done / len(items))
@@ -85,7 +88,10 @@ def read_unlabelled(paths: Sequence[Path], refuse: Callable[[Path, str], None]) 
 
 
 def state_rows(labels: Sequence[Label], duration_s: float) -> Float64:
-    """Consecutive rows of start, end and state over the whole recording. What no sound or phase covers is unsure."""
+    """Turn labels into consecutive rows of start and end, in seconds, and state over the whole recording.
+
+    What no sound or phase covers is unsure.
+    """
     sounds = segmentation_from_labels(labels, duration_s).sounds
     phases = [(label.start_s, label.end_s, STATE_OF_NAME[label.text]) for label in labels if label.text in PHASES]
     rows = [(0.0, 0.0, State.UNSURE)]

@@ -55,22 +55,23 @@ class LabelledRecording:
 
 
 def group_of(person: str) -> Group:
-    """Depends on the person alone, so adding or removing recordings moves nobody."""
+    """Return a person's group. It depends on the person alone, so adding or removing recordings moves nobody."""
     draw = int.from_bytes(hashlib.sha256(f"{SPLIT_KEY}:{person}".encode()).digest()[:4]) / 2**32
     return "test" if draw < VALIDATION_SHARE / 2 else "tune" if draw < VALIDATION_SHARE else "train"
 
 
 def labelled_recordings(folder: Path) -> list[LabelledRecording]:
-    """The FLAC and WAV files directly in `folder` that have a `.tsv`, in order of name."""
+    """List the FLAC and WAV files directly in `folder` that have a `.tsv`, in order of name."""
     records = read_records(folder)
     paths = sorted(path for path in folder.iterdir() if path.suffix.lower() in (".flac", ".wav"))
     return [describe(path, path.with_suffix(".tsv"), records) for path in paths if path.with_suffix(".tsv").exists()]
 
 
 def read_records(folder: Path) -> dict[str, dict[str, str]]:
-    """The rows of the folder's `records.csv` by record; none without one, or if it has no column `record`.
+    """Read the rows of the folder's `records.csv` by record; none without one, or if it has no column `record`.
 
-    A spreadsheet may have saved it: in any encoding, with any separator, and with a title above.
+    A spreadsheet may have saved it: in any encoding, with any separator, and with a title above. Raises `InputError` if
+    it cannot be read.
     """
     table = folder / "records.csv"
     if not table.is_file():
@@ -90,7 +91,10 @@ def read_records(folder: Path) -> dict[str, dict[str, str]]:
 
 
 def describe(path: Path, labels_path: Path, records: dict[str, dict[str, str]]) -> LabelledRecording:
-    """What its name, `records` and a CirCor patient file say about a recording."""
+    """Return a recording with the person, database and murmur that its name, `records` or CirCor's file give.
+
+    `records` is the result of `read_records` for its folder.
+    """
     if CINC_NAME.fullmatch(path.stem) and (row := records.get(path.stem)):
         database = path.stem[0]
         session = SESSION_NAME.match(row.get("original_name", ""))

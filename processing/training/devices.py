@@ -26,7 +26,7 @@ LEVEL_RATE_HZ = RATE_HZ / LEVEL_HOP
 
 
 def equaliser(rng: Generator, samples: Samples) -> Samples:
-    """A high-pass, a low-pass or both, of second to sixth order."""
+    """Apply a high-pass, a low-pass or both, of second to sixth order."""
     kind, sections = rng.random(), []
     if kind < 0.75:
         sections += [_biquad("high", log_uniform(rng, 25, 280), rng.uniform(0.55, 1.2))] * int(rng.integers(1, 4))
@@ -36,7 +36,7 @@ def equaliser(rng: Generator, samples: Samples) -> Samples:
 
 
 def resonance(rng: Generator, samples: Samples) -> Samples:
-    """The ringing of a tube or a chestpiece, at one to three frequencies."""
+    """Add the ringing of a tube or a chestpiece, at one to three frequencies."""
     for _ in range(rng.integers(1, 4)):
         centre_hz = log_uniform(rng, 45, 800)
         ringing = _filtered([_biquad("band", centre_hz, log_uniform(rng, 1.5, min(25, centre_hz / 9)))], samples)
@@ -45,7 +45,7 @@ def resonance(rng: Generator, samples: Samples) -> Samples:
 
 
 def clipping(rng: Generator, samples: Samples) -> Samples:
-    """Hard or soft, and often not symmetrical: from the loudest peaks alone to most of every sound."""
+    """Clip hard or softly, and often not symmetrically: from the loudest peaks alone to most of every sound."""
     driven = samples / np.float32(_peak(samples) * log_uniform(rng, 0.04, 0.9))
     if rng.random() < 0.3:
         return np.tanh(driven + np.float32(rng.uniform(-0.5, 0.5)))
@@ -53,7 +53,7 @@ def clipping(rng: Generator, samples: Samples) -> Samples:
 
 
 def overdrive(rng: Generator, samples: Samples) -> Samples:
-    """A microphone that clips, with a filter after it that hides the flat tops."""
+    """Simulate a microphone that clips, with a filter after it that hides the flat tops."""
     if rng.random() < 0.5:
         # The microphone also gets the chest's slow movement, which drives it harder and for longer than the sound does.
         samples = _filtered([_biquad("low", log_uniform(rng, 15, 60), 0.6)], samples) + np.float32(0.03) * samples
@@ -61,7 +61,7 @@ def overdrive(rng: Generator, samples: Samples) -> Samples:
 
 
 def gate(rng: Generator, samples: Samples) -> Samples:
-    """Silence, or much less sound, wherever the level is under a threshold."""
+    """Silence the sound, or attenuate it strongly, wherever the level is under a threshold."""
     level = _level(samples, log_uniform(rng, 0.005, 0.04))
     threshold = np.quantile(level, rng.uniform(0.35, 0.85))
     if rng.random() < 0.25:
@@ -73,7 +73,7 @@ def gate(rng: Generator, samples: Samples) -> Samples:
 
 
 def gain_control(rng: Generator, samples: Samples) -> Samples:
-    """Automatic gain: it drops at each sound and recovers after it, which lifts the quiet in between."""
+    """Apply automatic gain: it drops at each sound and recovers after it, which lifts the quiet in between."""
     log_level = np.log(_level(samples, log_uniform(rng, 0.01, 0.2)))
     release = np.arange(len(log_level)) / (log_uniform(rng, 0.02, 1) * LEVEL_RATE_HZ)
     held = np.maximum.accumulate(log_level + release) - release
@@ -82,7 +82,7 @@ def gain_control(rng: Generator, samples: Samples) -> Samples:
 
 
 def hum(rng: Generator, samples: Samples) -> Samples:
-    """Mains or a motor, with harmonics, at up to five times the sound's level."""
+    """Add the hum of mains or a motor, with harmonics, at up to five times the sound's level."""
     pitch_hz = rng.choice((50, 60, 100, 120, log_uniform(rng, 30, 300))) * rng.uniform(0.995, 1.005)
     harmonics = np.arange(1, min(rng.choice((2, 5, 9, 30)), RATE_HZ / 2 / pitch_hz))
     levels = rng.uniform(0.2, 1, len(harmonics)) / harmonics ** rng.uniform(0, 2)
@@ -93,14 +93,14 @@ def hum(rng: Generator, samples: Samples) -> Samples:
 
 
 def hiss(rng: Generator, samples: Samples) -> Samples:
-    """The noise of a microphone, from white to rumble. Later stages act on it too."""
+    """Add the noise of a microphone, from white to rumble. Later stages act on it too."""
     white = rng.standard_normal(len(samples), dtype=np.float32)
     pole = rng.choice((0, 0.8, 0.97))
     return _plus(samples, signal.lfilter((1,), (1, -pole), white), log_uniform(rng, 0.003, 0.3 + pole / 2))
 
 
 def codec(rng: Generator, samples: Samples) -> Samples:
-    """Coarse steps for the spectrum of each block, which leave holes in it and spread an error ahead of each sound."""
+    """Quantise each block's spectrum coarsely, which leaves holes in it and spreads an error ahead of each sound."""
     step, masking = log_uniform(rng, 0.15, 1.5), rng.uniform(0.3, 1)
 
     def quantise(spectra: Array) -> Array:
@@ -112,7 +112,7 @@ def codec(rng: Generator, samples: Samples) -> Samples:
 
 
 def noise_suppression(rng: Generator, samples: Samples) -> Samples:
-    """Spectral subtraction, as in call software."""
+    """Apply spectral subtraction, as in call software."""
     strength, floor = log_uniform(rng, 1, 5), rng.choice((0, log_uniform(rng, 0.01, 0.2)))
 
     def subtract(spectra: Array) -> Array:
@@ -123,12 +123,12 @@ def noise_suppression(rng: Generator, samples: Samples) -> Samples:
 
 
 def quantisation(rng: Generator, samples: Samples) -> Samples:
-    """Three to eight bits, as in a very quiet recording."""
+    """Round to three to eight bits, as in a very quiet recording."""
     return np.round(samples * np.float32(log_uniform(rng, 4, 128) / _peak(samples)))
 
 
 def reverberation(rng: Generator, samples: Samples) -> Samples:
-    """A room, or the body of a manikin."""
+    """Add the reverberation of a room, or the body of a manikin."""
     decay = log_uniform(rng, 0.008, 0.07) * RATE_HZ
     response = rng.standard_normal(int(5 * decay)) * np.exp(-np.arange(int(5 * decay)) / decay)
     response *= log_uniform(rng, 0.2, 1.5) / np.linalg.norm(response)
@@ -137,14 +137,14 @@ def reverberation(rng: Generator, samples: Samples) -> Samples:
 
 
 def loudspeaker(rng: Generator, samples: Samples) -> Samples:
-    """A small loudspeaker: no bass, some distortion, and resonances."""
+    """Simulate a small loudspeaker: no bass, some distortion, and resonances."""
     driven = np.tanh(samples / np.float32(_peak(samples) * log_uniform(rng, 0.3, 3)))
     bassless = _filtered([_biquad("high", log_uniform(rng, 100, 400), 0.8)] * int(rng.integers(1, 3)), driven)
     return reverberation(rng, resonance(rng, bassless))
 
 
 def transposition(rng: Generator, samples: Samples) -> Samples:
-    """Every frequency moved up by the same amount, as is done to make a heart audible on small loudspeakers."""
+    """Shift every frequency up by the same amount, as is done to make a heart audible on small loudspeakers."""
     cycles = np.arange(len(samples)) * (log_uniform(rng, 30, 300) / RATE_HZ)
     analytic = analytic_signal(np.pad(samples, (0, fft.next_fast_len(len(samples)) - len(samples))))[: len(samples)]
     return np.asarray((analytic * np.exp(2j * np.pi * cycles)).real, np.float32)

@@ -23,7 +23,7 @@ class Example:
     rows: Float64
     """Start, end and state of consecutive intervals from time 0. No rows: this is not a heart."""
     source: str
-    """Sources are balanced against each other, so that the largest database does not drown the rest."""
+    """Sources are balanced against each other, so that the largest database does not outweigh the rest."""
     murmur: bool | None = None
     """Whether it holds a murmur besides those in `events`; None where nobody has said."""
     events: Float64 = field(default_factory=lambda: np.empty((0, 3)))
@@ -36,7 +36,7 @@ class Example:
         return len(self.samples) / ANALYSIS_RATE_HZ
 
     def excerpt(self, first: int, stop: int) -> "Example":
-        """The samples from `first` to before `stop`, with times counted from there."""
+        """Return the samples from `first` to before `stop`, with times counted from there."""
         start_s, end_s = first / ANALYSIS_RATE_HZ, stop / ANALYSIS_RATE_HZ
         rows, events = (
             table[(table[:, 1] > start_s) & (table[:, 0] < end_s)] - (start_s, start_s, 0)
@@ -58,6 +58,7 @@ class Example:
         return 60 * int(np.count_nonzero(self.rows[:, 2] == State.S1)) / self.labelled_s
 
     def states_at(self, times_s: Float64) -> Indices:
+        """Return the `State` at each time; `UNSURE` after the last row."""
         states = np.append(self.rows[:, 2], State.UNSURE).astype(np.intp)
         return states[np.searchsorted(self.rows[:, 1], times_s, side="right")]
 
@@ -68,6 +69,6 @@ def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
 
 
 def wander(rng: np.random.Generator, length: int, knots: float) -> Float64:
-    """A smooth random curve, mostly between -1 and 1, that turns about `knots` times."""
+    """Draw a smooth curve of `length` values, mostly between -1 and 1, that turns about `knots` times."""
     count = int(knots) + 2
     return np.interp(np.linspace(0, count - 1, length), np.arange(count), 0.6 * rng.standard_normal(count))

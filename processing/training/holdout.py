@@ -33,7 +33,7 @@ class HoldoutResult:
 
 
 def held_out_patients(patients: Collection[str]) -> set[str]:
-    """About a quarter of the patients: at least one, at most half.
+    """Choose about a quarter of the patients: at least one, at most half.
 
     The draw depends on the patient's name, so that more labelling moves hardly anyone to the other side.
     """

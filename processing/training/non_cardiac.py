@@ -17,7 +17,7 @@ _BINS_HZ = np.fft.rfftfreq(LENGTH, 1 / RATE_HZ) + 1
 
 
 def noise(rng: Generator) -> Float64:
-    """Steady, from white to rumble, or in one band."""
+    """Draw steady noise, from white to rumble, or in one band."""
     shape = (_BINS_HZ + log_uniform(rng, 5, 100)) ** -rng.choice((0, 0.5, 1, rng.uniform(0, 2.5)))
     if rng.random() < 0.35:
         shape *= 0.003 + np.exp(-0.5 * (np.log2(_BINS_HZ / log_uniform(rng, 30, 800)) / rng.uniform(0.2, 1.2)) ** 2)
@@ -25,7 +25,7 @@ def noise(rng: Generator) -> Float64:
 
 
 def breath(rng: Generator) -> Float64:
-    """Noise that swells and fades: lungs when slow, a machine when fast."""
+    """Draw noise that swells and fades: lungs when slow, a machine when fast."""
     phase = np.cumsum(log_uniform(rng, 0.15, 4) * (1 + rng.choice((0, 0.25)) * wander(rng, LENGTH, 6))) / RATE_HZ
     swell = np.abs(np.sin(np.pi * phase)) ** log_uniform(rng, 1, 6) * np.where(phase % 2 < 1, 1, rng.uniform(0.2, 1))
     sound: Float64 = noise(rng) * (swell + log_uniform(rng, 0.003, 0.3))
@@ -33,7 +33,7 @@ def breath(rng: Generator) -> Float64:
 
 
 def friction(rng: Generator) -> Float64:
-    """Rubs, knocks and gurgles at random moments."""
+    """Draw rubs, knocks and gurgles at random moments."""
     sound, grain, pitch_hz = np.zeros(LENGTH), noise(rng), log_uniform(rng, 25, 400)
     tonal = rng.choice((0, 0.5, 1))
     for start_s in rng.uniform(0, DURATION_S, int(log_uniform(rng, 3, 70))):
@@ -47,7 +47,7 @@ def friction(rng: Generator) -> Float64:
 
 
 def voice(rng: Generator) -> Float64:
-    """Syllables of a man, a woman or a crying child: harmonics under a moving formant, and consonants."""
+    """Draw syllables of a man, a woman or a crying child: harmonics under a moving formant, and consonants."""
     sound, hiss = np.zeros(LENGTH), noise(rng)
     pitch_hz, pace_s, tilt = log_uniform(rng, 60, 450), log_uniform(rng, 0.08, 0.4), rng.uniform(0, 1.5)
     start_s, gaps, overlap = 0.0, log_uniform(rng, 0.03, 0.5), rng.uniform(0.6, 1.1)
@@ -76,7 +76,10 @@ def voice(rng: Generator) -> Float64:
 
 
 def melody(rng: Generator, step_s: float | None = None) -> Float64:
-    """One to three instruments, from bass to treble, plucked or held."""
+    """Draw one to three instruments, from bass to treble, plucked or held.
+
+    `step_s` is the shortest note; random by default.
+    """
     sound, step_s = np.zeros(LENGTH), step_s or log_uniform(rng, 0.12, 0.7)
     for _ in range(rng.integers(1, 4)):
         root_hz, decay_s, level = log_uniform(rng, 45, 500), log_uniform(rng, 0.08, 2), log_uniform(rng, 0.2, 1)
@@ -100,7 +103,7 @@ def melody(rng: Generator, step_s: float | None = None) -> Float64:
 
 
 def band(rng: Generator) -> Float64:
-    """Bass drum, snare and cymbal in a repeating bar, mostly under a melody."""
+    """Draw bass drum, snare and cymbal in a repeating bar, mostly under a melody."""
     sound, step_s = np.zeros(LENGTH), 30 / rng.uniform(55, 180)
     kick = _thump(rng.uniform(40, 110), log_uniform(rng, 0.03, 0.2), rng.choice((0, rng.uniform(0, 2.5))))
     snare = rng.standard_normal(800) * np.exp(-TIME_S[:800] / log_uniform(rng, 0.02, 0.1))
@@ -118,7 +121,10 @@ def band(rng: Generator) -> Float64:
 
 
 def ticking(rng: Generator) -> Float64:
-    """A clock, a metronome, a monitor's beep or footsteps: evenly spaced, as the two sounds of a heart seldom are."""
+    """Draw a clock, a metronome, a monitor's beep or footsteps.
+
+    They are evenly spaced, as the two sounds of a heart seldom are.
+    """
     sound, period_s, kind = np.zeros(LENGTH), log_uniform(rng, 0.15, 1.5), rng.integers(4)
     pitch_hz, length = log_uniform(rng, 130, 950), int(log_uniform(rng, 0.02, 0.25) * RATE_HZ)
 
@@ -139,7 +145,7 @@ def ticking(rng: Generator) -> Float64:
 
 
 def hum(rng: Generator) -> Float64:
-    """Mains, a motor, a tone or a siren."""
+    """Draw the hum of mains, a motor, a tone or a siren."""
     pitch_hz = rng.choice((50, 60, 100, 120, log_uniform(rng, 25, 900)))
     contour_hz = pitch_hz * np.exp(rng.choice((0, 0, 0.02, 0.7)) * wander(rng, LENGTH, log_uniform(rng, 1, 20)))
     phase, sound = 2 * np.pi * np.cumsum(contour_hz) / RATE_HZ, np.zeros(LENGTH)

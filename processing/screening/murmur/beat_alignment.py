@@ -28,7 +28,7 @@ _BANK = filter_bank()
 
 
 def whole_beats(segmentation: Segmentation) -> Beats:
-    """The cycles that no unreadable stretch or missed sound breaks."""
+    """Return the cycles that no unreadable stretch or missed sound breaks, as `Beats`."""
     sounds = segmentation.sounds
     starts_s = {cycle.start_s for cycle in measure_rhythm(segmentation).cycles}
     rows = [
@@ -40,7 +40,9 @@ def whole_beats(segmentation: Segmentation) -> Beats:
 
 
 def moment_times(beats: Beats, moments: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Shape (beats, moments): the seconds at which each beat reaches these moments, which may be fractions.
+    """Return the seconds at which each beat reaches `moments`, with shape (beats, moments).
+
+    A moment is one of the `MOMENTS` steps of a cycle, counted from S1, and may be a fraction.
 
     Early diastole keeps its distance from S2 and late diastole from the next S1. Only the middle is stretched, so
     that fibrillation does not smear a murmur.
@@ -56,6 +58,9 @@ def moment_times(beats: Beats, moments: NDArray[np.float64]) -> NDArray[np.float
 
 
 def beat_power(samples: Samples, beats: Beats, bank: NDArray[np.float32] = _BANK) -> Float32:
-    """From samples at the analysis rate."""
+    """Return the band powers of each beat, with shape (beats, `MOMENTS`, `BANDS`).
+
+    `samples` are at the analysis rate, and `bank` is a result of `filter_bank`.
+    """
     centres = np.rint(moment_times(beats, np.arange(MOMENTS, dtype=np.float64)) * ANALYSIS_RATE_HZ).astype(np.intp)
     return power_at(samples, centres.ravel().clip(0, len(samples) - 1), bank).reshape(len(beats), MOMENTS, BANDS)

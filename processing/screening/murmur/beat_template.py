@@ -19,7 +19,7 @@ NOISIER_DB = 1.5
 
 @dataclass(frozen=True, eq=False)
 class BeatTemplate:
-    """The first four have shape (moments, bands), in dB above `quiet`."""
+    """The typical beat's levels. The first four fields have shape (moments, bands), in dB above `quiet`."""
 
     low: Float32
     """The mean of the third of the beats that are quietest at that moment: what never fails to recur."""

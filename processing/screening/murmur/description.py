@@ -38,26 +38,29 @@ def describe(outline: MurmurOutline, phase: SpanPhase, pitch: str) -> MurmurDesc
 
 
 def peak_of(outline: MurmurOutline) -> float:
-    """The centre of the loudest part, as a share of the phase. The single highest frame would fall anywhere."""
+    """Return the centre of the loudest part, as a share of the phase. The single highest frame would fall anywhere."""
     return float(np.average(outline.places, weights=outline.amplitude**6))
 
 
 def energy_places(outline: MurmurOutline) -> tuple[float, float, float]:
-    """Where the first tenth, half and nine tenths of the energy are reached, as shares of the gap."""
+    """Return where the first tenth, half and nine tenths of the energy are reached, as shares of the gap."""
     energy = outline.amplitude**2
     start, half, end = np.interp((0.1, 0.5, 0.9), np.cumsum(energy) / energy.sum(), np.linspace(0, 1, len(energy)))
     return float(start), float(half), float(end)
 
 
 def envelops_s2_db(systolic: MurmurOutline, diastolic: MurmurOutline) -> float:
-    """The contrast of energy that swells through systole and fades through diastole, as a shunt's does; else 0."""
+    """Return the contrast in dB of energy that swells through systole and fades through diastole; else 0.
+
+    A shunt's murmur has that shape.
+    """
     (_, before, _), (_, after, end) = energy_places(systolic), energy_places(diastolic)
     fits = before > 0.6 and after < 0.36 and end > 0.4 and abs(systolic.level_db - diastolic.level_db) < 6
     return min(systolic.contrast_db, diastolic.contrast_db) if fits else 0.0
 
 
 def rise_and_fall_db(outline: MurmurOutline) -> tuple[float, float]:
-    """How far the level climbs to its peak, and how far it drops after it."""
+    """Return how far the level climbs to its peak, and how far it drops after it."""
     peak = int(outline.levels_db.argmax())
     return -float(outline.levels_db[: peak + 1].min()), -float(outline.levels_db[peak:].min())
 

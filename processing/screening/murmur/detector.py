@@ -106,7 +106,7 @@ def doubt_of(scores: Scores, calibration: Calibration, *, flawed: bool) -> float
 
 
 def flaw_of(scores: Scores, quality: Quality | None) -> str:
-    """What forbids ruling a murmur out, whatever the networks say; else empty."""
+    """Return the reason why a murmur cannot be ruled out, whatever the networks' output; empty if there is none."""
     if len(scores.features.beats) < FEWEST_BEATS:
         return "There are too few clear beats."
     if quality != "good":

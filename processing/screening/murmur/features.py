@@ -32,6 +32,8 @@ SOFT_BANDS = (CENTRES_HZ > 70) & (CENTRES_HZ < 350)
 
 @dataclass(frozen=True, eq=False)
 class MurmurFeatures:
+    """The measurements of one stretch of beats from which its murmur scores are computed."""
+
     beats: Beats
     template: BeatTemplate
     noise_db: NDArray[np.float32]
@@ -54,7 +56,7 @@ class MurmurFeatures:
 def murmur_features(
     recording: Recording, segmentation: Segmentation, progress: Progress = no_progress
 ) -> list[MurmurFeatures]:
-    """One for each stretch of beats, in time order."""
+    """Measure each stretch of at most `MOST_BEATS` beats, in time order. Without whole beats the list is empty."""
     progress(0.0)
     if not len(beats := whole_beats(segmentation)):
         return []
@@ -101,14 +103,17 @@ def stretch_features(recording: Recording, predictions: FramePredictions, beats:
 
 
 def broad(levels: Float32) -> Float32:
-    """Shape (moments, places): the dB above the cycle's quietest, in each few neighbouring bands."""
+    """Average `levels`, in dB with shape (moments, bands), over each run of `MURMUR_WIDTH` murmur bands.
+
+    Returns shape (moments, runs), in dB above the quietest part of the cycle.
+    """
     wide = sliding_window_view(levels[:, MURMUR_BANDS], MURMUR_WIDTH, axis=1).mean(axis=2)
     above: Float32 = wide - np.sort(wide, axis=0)[:QUIET_MOMENTS].mean(axis=0)
     return above
 
 
 def sustained(levels: Float32) -> Float32:
-    """For each moment, the dB that some few bands keep up from then on, for `MURMUR_MOMENTS`."""
+    """Return, for each moment, the dB that some few bands keep up from then on, for `MURMUR_MOMENTS`."""
     kept: Float32 = sliding_window_view(broad(levels), MURMUR_MOMENTS, axis=0).min(axis=2).max(axis=1)
     return kept
 

@@ -9,7 +9,7 @@ from processing.screening.murmur.features import MurmurFeatures
 from processing.screening.murmur.result import MurmurSpan, SpanPhase
 
 SHOWN_BEATS = 4
-# Dearer than any noise, so that beats with a gap between them are shown only where there are no others.
+# A higher cost than any noise, so that beats with a gap between them are shown only where there are no others.
 GAP_DB = 100.0
 
 
@@ -34,7 +34,7 @@ def murmur_spans(
 
 
 def clearest_beats(features: MurmurFeatures) -> tuple[float, float]:
-    """The few beats in a row that have the least background."""
+    """Return the start and end, in seconds, of the few beats in a row that have the least background."""
     beats, count = features.beats, min(SHOWN_BEATS, len(features.beats))
     # The worst beat counts, so that one beat in a dropout does not make its neighbours look clear.
     costs = sliding_window_view(features.noise_db, count).max(axis=1)

@@ -17,7 +17,10 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Calibration:
-    """Fitted on the scores that each network gives to its held-out patients."""
+    """The coefficients and thresholds that turn scores into probabilities and findings.
+
+    Fitted on the scores that each network gives to its held-out patients.
+    """
 
     murmur: tuple[float, ...]
     """The slope and offset from a recording's score to the log odds of a murmur."""
@@ -33,6 +36,8 @@ class Calibration:
 
 @dataclass(frozen=True, eq=False)
 class MurmurModel:
+    """An ensemble of murmur networks with its calibration."""
+
     networks: tuple[Weights, ...]
     """Network `n` was trained without the people of fold `n` modulo the number of folds."""
     calibration: Calibration

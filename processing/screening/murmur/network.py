@@ -44,7 +44,11 @@ SHAPES = {
 
 
 def inputs_of(template: BeatTemplate) -> tuple[Float32, Float32]:
-    """The cells, of shape (`STEPS`, `ROWS`, `CELL`), and the facts, all of about unit size."""
+    """Return the network's inputs for a template, all of about unit size.
+
+    The cells have shape (`STEPS`, `ROWS`, `CELL`). The facts are the logs of the number of beats and of the lengths of
+    systole and diastole, each against a usual value.
+    """
     low = template.low - np.sort(template.low, axis=0)[:QUIET_MOMENTS].mean(axis=0)
     maps = (
         np.arcsinh(template.clean / 3) - 1,
@@ -59,13 +63,19 @@ def inputs_of(template: BeatTemplate) -> tuple[Float32, Float32]:
 
 
 def patches_of(cells: Float32) -> Float32:
-    """Each cell of a batch beside its neighbours. The cycle has no end, so the last step meets the first."""
+    """Join each cell of a batch with its neighbours, giving shape (batch, `STEPS`, `ROWS` - 1, 4 × `CELL`).
+
+    The cycle has no end, so the last step meets the first.
+    """
     later = np.roll(cells, -1, axis=1)
     return np.concatenate((cells[:, :, :-1], cells[:, :, 1:], later[:, :, :-1], later[:, :, 1:]), axis=3)
 
 
 def forward(weights: Mapping[str, Any], patches: Any, facts: Any, drop: Callable[[Any], Any] = lambda x: x) -> Any:
-    """Logits of shape (batch, `OUTPUTS`). `drop` is the dropout of training."""
+    """Run one network on `patches` and `facts`, and return logits of shape (batch, `OUTPUTS`).
+
+    `drop` is the dropout of training.
+    """
     batch = len(patches)
     local = (patches @ weights["local"] + weights["local_bias"]).clip(min=0)
     spectral = (local.reshape(batch, STEPS, -1) @ weights["spectral"] + weights["spectral_bias"]).clip(min=0)

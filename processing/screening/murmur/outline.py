@@ -30,6 +30,8 @@ BAND_FLOOR, OVERALL_FLOOR = 3e-4, 3e-5
 
 @dataclass(frozen=True, eq=False)
 class MurmurOutline:
+    """The envelope and level of what recurs in one phase of the median cycle."""
+
     places: Array
     """Evenly spaced shares of the phase, from the first peak of one sound to that of the next, clear of both."""
     length_s: float

@@ -34,7 +34,10 @@ class MurmurDescription:
 
 @dataclass(frozen=True)
 class Murmur:
-    """Of one recording. Only a murmur that is present is described, and what cannot be told is None."""
+    """The murmur finding of one recording.
+
+    Only a murmur that is present is described, and what cannot be told is None.
+    """
 
     finding: Finding
     probability: float | None = None
@@ -68,7 +71,7 @@ class Murmur:
 
 @dataclass(frozen=True)
 class PatientMurmur:
-    """Over all the recordings of one examination."""
+    """The murmur finding over all the recordings of one examination."""
 
     finding: Finding
     probability: float | None = None

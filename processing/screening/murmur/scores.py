@@ -25,7 +25,7 @@ POSSIBLY_CONTINUOUS, ENVELOPS_DB = -3.5, 4.0
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """Of one stretch of beats, as log odds that are not yet calibrated."""
+    """The murmur scores of one stretch of beats, as log odds that are not yet calibrated."""
 
     systolic: float
     diastolic: float
@@ -76,5 +76,8 @@ def _measured_diastole(features: MurmurFeatures) -> float:
 
 
 def leading(stretches: Sequence[Scores]) -> Scores:
-    """The stretch that stands for a recording: the highest, but for one in ten, which may be so by chance."""
+    """Return the stretch that stands for a recording.
+
+    It is the highest-scoring one after the top tenth, which may score high by chance.
+    """
     return sorted(stretches, key=lambda each: -each.murmur)[len(stretches) // 10]

@@ -12,7 +12,10 @@ PHASE_IN_DOUBT = "S1 and S2 may be exchanged, so it may lie in the other phase."
 
 
 def headline(result: Murmur | PatientMurmur) -> str:
-    """Such as `Systolic murmur`. A screen also flags murmurs that are less likely than not, as `possible`."""
+    """Word the finding, such as `Systolic murmur`.
+
+    A screen also flags murmurs that are less likely than not, as `possible`.
+    """
     if result.finding != "present":
         return "No murmur heard" if result.finding == "absent" else "Murmur: cannot tell"
     murmur = result.loudest if isinstance(result, PatientMurmur) else result
@@ -24,7 +27,7 @@ def headline(result: Murmur | PatientMurmur) -> str:
 
 
 def description(result: Murmur | PatientMurmur) -> str:
-    """Such as `Loud, holosystolic, plateau, high-pitched`; empty without a murmur."""
+    """Describe the murmur, such as `Loud, holosystolic, plateau, high-pitched`; empty without a murmur."""
     murmur = result.loudest if isinstance(result, PatientMurmur) else result
     if result.finding != "present" or murmur is None:
         return ""
@@ -52,7 +55,7 @@ def probability_text(result: Murmur | PatientMurmur) -> str:
 
 
 def summary(result: Murmur | PatientMurmur) -> str:
-    """All in one line, such as `Systolic murmur: soft, early-systolic (murmur probability 93%)`."""
+    """Word it all in one line, such as `Systolic murmur: soft, early-systolic (murmur probability 93%)`."""
     details = description(result)
     line = f"{headline(result)}: {details[0].lower()}{details[1:]}" if details else headline(result)
     if result.finding == "unknown":

@@ -16,7 +16,10 @@ REACH = 11
 
 
 def candidates(probability: Frames, state: State) -> list[Sound]:
-    """One sound for each peak in the probability of `state`, reaching to where it has halved."""
+    """Return one sound for each peak in `probability`, that of `state` in each frame.
+
+    A sound reaches to where the probability has halved.
+    """
     broad = moving_average(moving_average(probability, 7), 5)
     highest = ndimage.maximum_filter1d(broad, 2 * APART + 1)
     peaks = np.flatnonzero((broad == highest) & (broad > FAINTEST) & (np.diff(broad, prepend=0) > 0))

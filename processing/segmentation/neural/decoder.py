@@ -48,7 +48,10 @@ class _Usual(NamedTuple):
 
 
 def decode(candidates: Sequence[Sound], fixed: Sequence[Sound], progress: Progress) -> list[Sound]:
-    """The likeliest sounds in time order. Every `fixed` sound is among them, as the same object."""
+    """Choose the likeliest sequence of `candidates`, and return it in time order.
+
+    Every `fixed` sound is in it, as the same object.
+    """
     sounds = sorted((*_clear_of(candidates, fixed), *fixed), key=lambda sound: sound.centre_s)
     given = set(map(id, fixed))
     scores = [FIXED_SCORE if id(sound) in given else _log_odds(sound) + SOUND_BONUS for sound in sounds]

@@ -59,7 +59,7 @@ def find_faults(recording: Recording, trace: Trace, sounds: Sequence[Sound]) -> 
 
 
 def at_rails(samples: Samples, lowest: float, highest: float) -> NDArray[np.bool_]:
-    """Whether each sample lies at one of the two extremes of its recording."""
+    """Return whether each sample lies at `lowest` or `highest`, the two extremes of its recording."""
     tolerance = RAIL_TOLERANCE * (highest - lowest)
     return np.asarray((samples >= highest - tolerance) | (samples <= lowest + tolerance))
 

@@ -35,7 +35,7 @@ _BINS_HZ = np.fft.rfftfreq(WINDOW, 1 / ANALYSIS_RATE_HZ)
 
 
 def filter_bank(pitch: float = 1.0) -> NDArray[np.float32]:
-    """Triangular weights from spectrum bins to bands. `pitch` above 1 makes everything sound higher."""
+    """Return triangular weights with shape (spectrum bins, `BANDS`). A `pitch` above 1 shifts the sound upwards."""
     bins_hz = _BINS_HZ * pitch
     weights = np.stack([np.interp(bins_hz, _CORNERS_HZ[band : band + 3], (0, 1, 0)) for band in range(BANDS)], axis=1)
     return weights.astype(np.float32)
@@ -45,7 +45,10 @@ _BANK = filter_bank()
 
 
 def power_at(samples: Samples, centres: NDArray[np.intp], bank: NDArray[np.float32] = _BANK) -> Frames:
-    """Band powers of the windows centred on these sample numbers. Only the span that they cover is read."""
+    """Return the band powers, with shape (centres, `BANDS`), of the windows centred on these sample numbers.
+
+    Only the span that they cover is read.
+    """
     first, last = int(centres.min()) - WINDOW // 2, int(centres.max()) + WINDOW // 2
     span = samples[max(first, 0) : last]
     if len(span) < last - first:
@@ -56,7 +59,7 @@ def power_at(samples: Samples, centres: NDArray[np.intp], bank: NDArray[np.float
 
 
 def whitened_power_at(sound: Whitened, centres: NDArray[np.intp], bank: NDArray[np.float32] = _BANK) -> Frames:
-    """`power_at` without the leak from a strong band into a weak neighbour.
+    """Compute `power_at` without the leak from a strong band into a weak neighbour.
 
     Through that leak, a phone's steep high-pass would change the content of the low bands, and not only their level.
     """
@@ -65,7 +68,7 @@ def whitened_power_at(sound: Whitened, centres: NDArray[np.intp], bank: NDArray[
 
 
 def band_power(samples: Samples, progress: Progress = no_progress) -> Frames:
-    """Band powers of every frame of a signal at the analysis rate."""
+    """Return the band powers of a signal at the analysis rate, with shape (frames, `BANDS`)."""
     power = np.empty((len(samples) // HOP, BANDS), np.float32)
     for start in range(0, len(power), BLOCK_FRAMES):
         progress(start / len(power))
@@ -76,7 +79,10 @@ def band_power(samples: Samples, progress: Progress = no_progress) -> Frames:
 
 
 def network_input(power: Frames) -> Frames:
-    """The network's input for one stretch: each band against its own level, and so blind to gain and device."""
+    """Turn one stretch's band powers into the network's input.
+
+    Each band is taken as a log against its own level, so that gain and device do not matter.
+    """
     # A mean of fourth roots: neither a knock nor a silence moves it far.
     level = (np.full(len(power), 1 / len(power), np.float32) @ np.sqrt(np.sqrt(power))) ** 4
     floor = OVERALL_FLOOR * level.sum() + 1e-20

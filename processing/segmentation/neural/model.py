@@ -53,7 +53,10 @@ class SegmenterModel:
         return np.concatenate([self.session.run(None, {"features": each})[0][:, :frames] for each in batches])
 
     def probabilities(self, power: Frames, progress: Progress) -> Frames:
-        """Shape (frames, `OUTPUTS`), from the band powers of a recording. Outputs that the model lacks are 0."""
+        """Run the network on a recording's band powers, and return probabilities with shape (frames, `OUTPUTS`).
+
+        Outputs that the model lacks are 0.
+        """
         frames = len(power)
         stretches = max(ceil((frames - OVERLAP_FRAMES) / (STRETCH_FRAMES - OVERLAP_FRAMES)), min(frames, 1))
         length = ceil((frames - OVERLAP_FRAMES) / max(stretches, 1)) + OVERLAP_FRAMES
@@ -75,7 +78,7 @@ class SegmenterModel:
 
 
 def model_bytes(path: Path | str | None = None) -> bytes:
-    """The content of a model file; of the shipped one by default."""
+    """Read a model file; the shipped one by default. Raises `InputError` if it is unreadable or too large."""
     if path is None:
         return (resources.files("resources") / "models" / "segmenter.onnx").read_bytes()
     path = Path(path)
@@ -88,7 +91,7 @@ def model_bytes(path: Path | str | None = None) -> bytes:
 
 
 def load_model(path: Path | str | None = None) -> SegmenterModel:
-    """A model that `precordium train` wrote; the shipped one by default. Raises `InputError` for anything else."""
+    """Open a model that `precordium train` wrote; the shipped one by default. Raises `InputError` for anything else."""
     return _shipped() if path is None else _open(model_bytes(path), Path(path).name)
 
 

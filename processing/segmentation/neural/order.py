@@ -48,7 +48,7 @@ OTHER_SHARE = 0.2
 
 
 class Order(NamedTuple):
-    """The verdict on one reading of a recording."""
+    """Whether to exchange S1 and S2 throughout a recording, and whether that decision is close."""
 
     exchange: bool
     in_doubt: bool
@@ -57,9 +57,10 @@ class Order(NamedTuple):
 def weigh_order(
     sounds: Sequence[Sound], probabilities: Frames, power: Frames, qrs_onsets_s: Float64 | None = None
 ) -> Order:
-    """Whether `sounds` would be likelier with S1 and S2 exchanged, and whether the two readings stay close.
+    """Decide whether `sounds` would be likelier with S1 and S2 exchanged, and whether the decision is close.
 
-    `probabilities` and `power` are the frames that the sounds were found in.
+    `probabilities` and `power` are the frames that the sounds were found in. `qrs_onsets_s` are from the ECG, if there
+    is one.
     """
     centres_s = np.array([sound.centre_s for sound in sounds])
     first = np.array([sound.state == State.S1 for sound in sounds], dtype=bool)
@@ -82,7 +83,7 @@ def weigh_order(
 
 
 def exchanged(probabilities: Frames) -> Frames:
-    """The network's output with S1 for S2, and systole for diastole."""
+    """Return a copy of the network's output with S1 for S2, and systole for diastole."""
     result = probabilities.copy()
     result[:, :HEART] = probabilities[:, [S2, DIASTOLE, S1, SYSTOLE]]
     return result

@@ -65,7 +65,10 @@ def unreadable_frames(probabilities: Frames) -> NDArray[np.bool_]:
 
 
 def unreadable_spans(mask: NDArray[np.bool_], sounds: Sequence[Sound], duration_s: float) -> list[tuple[float, float]]:
-    """The masked stretches and any gap too long for a diastole, each cut to lie between two sounds."""
+    """Return the start and end, in seconds, of the masked stretches and of any gap too long for a diastole.
+
+    `mask` has one value a frame. Each span is cut to lie between two sounds.
+    """
     edges_s = [0.0, *(edge_s for sound in sounds for edge_s in (sound.start_s, sound.end_s)), duration_s]
     spans, masked = [], bool(mask.any())
     for start_s, end_s in zip(np.maximum.accumulate(edges_s)[::2].tolist(), edges_s[1::2], strict=True):
@@ -81,7 +84,10 @@ def unreadable_spans(mask: NDArray[np.bool_], sounds: Sequence[Sound], duration_
 
 
 def explain(spans: Sequence[tuple[float, float]], original: Trace, analysed: Trace) -> tuple[Unreadable, ...]:
-    """Clipping shows only in the original samples; the level is judged on the analysed ones, which peak near 1."""
+    """Give each unreadable span, in seconds, its reason: silence, clipping or noise.
+
+    Clipping shows only in the original samples; the level is judged on the analysed ones, which peak near 1.
+    """
     if not spans:
         return ()
     rails = float(original.samples.min(initial=np.inf)), float(original.samples.max(initial=-np.inf))
@@ -101,7 +107,7 @@ def explain(spans: Sequence[tuple[float, float]], original: Trace, analysed: Tra
 
 
 def judge(sounds: Sequence[Sound], probabilities: Frames) -> Quality:
-    """By the share of the recording that plain beats fill, and then by that of clear beats."""
+    """Rate a recording's quality, by the share of it that plain beats fill and then by that of clear beats."""
     if len(sounds) < 2 * FEWEST_BEATS:
         return "unusable"
     centres = np.array([sound.centre_s for sound in sounds]) * FRAME_RATE_HZ

@@ -42,8 +42,9 @@ def segment(
     """Find S1 and S2, the stretches that cannot be read, and the recording's quality.
 
     `model` is a file from `precordium train`. `fixed` sounds are a person's labels: they come back unchanged, and the
-    others are fitted around them. An unusable recording has no sounds but those. `frames` from an earlier result
-    spare running the network again. If the recording has an ECG, it says which of the two sounds is S1.
+    others are fitted around them. An unusable recording has no sounds but those. `frames` from an earlier result spare
+    running the network again. If the recording has an ECG, it says which of the two sounds is S1. Raises `InputError`
+    if `model` is not a model file.
     """
     frames = predict_frames(recording, model=model, known=frames, progress=part(progress, 0, 0.9))
     fixed = sorted(fixed, key=lambda sound: sound.start_s)
@@ -74,7 +75,10 @@ def segment(
 def read_beats(
     probabilities: Frames, fixed: Sequence[Sound], duration_s: float, progress: Progress
 ) -> tuple[Sequence[Sound], list[tuple[float, float]], Quality]:
-    """The sounds, the unreadable spans and the quality that the network's output amounts to."""
+    """Decode the network's output into the sounds, the unreadable spans in seconds, and the quality.
+
+    `fixed` is as for `segment`.
+    """
     mask = np.ones(len(probabilities), dtype=bool)
     if duration_s < SHORTEST_S:
         return fixed, quality.unreadable_spans(mask, fixed, duration_s), "unusable"

@@ -34,12 +34,12 @@ class Whitened:
     log_density: NDArray[np.float64]
 
     def density_at(self, frequencies_hz: NDArray[np.floating]) -> Samples:
-        """The power that was divided out."""
+        """Return the power that was divided out at each of these frequencies."""
         return np.asarray(np.exp(np.interp(frequencies_hz, _BINS_HZ, self.log_density)), np.float32)
 
 
 def whiten(samples: Samples) -> Whitened:
-    """With no delay, for a signal at the analysis rate."""
+    """Flatten the spectrum of a signal at the analysis rate, with no delay."""
     # Mirrored and faded ends, because a step to zero would sound like a beat.
     padded = np.pad(samples - samples.mean(), MARGIN, mode="reflect")
     padded[: len(_FADE)] *= _FADE

@@ -133,7 +133,7 @@ def _fitted_alone(windows: Windows, shared: Components, chirps: Components) -> C
     unlike = down_to_noise(windows, shared_misfits).mean() < 0.5
     if alone is None and unlike and better(two_pulses(windows.samples[rows], families=(BELLS,)).misfit, rows):
         alone = pursuit.from_fit(windows, two_pulses(windows.samples, steps=20, families=(BELLS,)))
-    # Two pulses fit any dull sound, so their word is taken only if they find two components in most beats.
+    # Two pulses fit any dull sound, so their result is used only if they find two components in most beats.
     return alone if alone and alone.resolved.mean() >= LEAST_RESOLVED else None
 
 

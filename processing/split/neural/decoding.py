@@ -26,7 +26,7 @@ TINY = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class DecodedSplits:
-    """One row a beat."""
+    """The likeliest split of each beat, with its uncertainty. Arrays have one row a beat."""
 
     times_ms: Array
     """Of the earlier and the later component, were there two: (beats, 2)."""

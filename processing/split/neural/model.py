@@ -18,7 +18,7 @@ SPLITS_MS = np.arange(10, 101, STEP_MS)
 
 @dataclass(frozen=True, eq=False)
 class SplitPrediction:
-    """One row a beat. The last axis of `probabilities` is "no split", and then `SPLITS_MS`."""
+    """The network's output, one row a beat. The last axis of `probabilities` is "no split", then `SPLITS_MS`."""
 
     probabilities: Array
     """Shape (beats, places, 1 + splits), where a place is a time of the earlier component. A beat's sum to 1."""

@@ -12,7 +12,10 @@ FEWEST_POINTS = 8
 
 @dataclass(frozen=True, eq=False)
 class Clusters:
-    """Cluster 0 has the lower energy. The thesis found the hearts with a loud P2 in the other."""
+    """Two Gaussian clusters of split and energy.
+
+    Cluster 0 has the lower energy. The thesis found the hearts with a loud P2 in the other.
+    """
 
     points: Array
     """Split in ms and energy: (points, 2)."""
@@ -25,7 +28,10 @@ class Clusters:
 
 
 def split_and_energy(split: Split) -> Array:
-    """For each resolved beat, its split and the energy of its denoised S2, in the recording's units² × seconds."""
+    """Return each resolved beat's split in ms and the energy of its denoised S2, with shape (beats, 2).
+
+    The energy is in the recording's units² × seconds. A method that separates no waveforms gives no rows.
+    """
     waveforms = split.waveforms
     if waveforms.components is None:
         return np.zeros((0, 2))
@@ -35,7 +41,10 @@ def split_and_energy(split: Split) -> Array:
 
 
 def find_clusters(points: Array) -> Clusters | None:
-    """The points are one recording's beats or, as in the thesis, the medians of many recordings."""
+    """Fit two clusters to rows of split and energy; None with too few points, or a column that does not vary.
+
+    The points are one recording's beats or, as in the thesis, the medians of many recordings.
+    """
     if len(points) < FEWEST_POINTS or not points.std(axis=0).all():
         return None
     from sklearn.mixture import GaussianMixture

@@ -102,7 +102,7 @@ def write_components(folder: Path, split: Split, recording: Recording, prefix: s
 
 
 def track(waveforms: Waveforms, rows: Array, rate_hz: float, length: int) -> Samples:
-    """One wave a beat, each put back in its place, with silence between."""
+    """Return `length` samples at `rate_hz` with each of `rows`, one wave a beat, in its place and silence between."""
     samples = np.zeros(length, np.float32)
     for start_s, row in zip(waveforms.start_s, rows, strict=True):
         if not row.any():

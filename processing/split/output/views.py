@@ -88,7 +88,10 @@ def close_up(split: Split, stack: Stack, index: int) -> CloseUp:
 
 
 def clip(wave: Array, rate_hz: float, *, slow: bool) -> Trace:
-    """One beat's wave, a few times over. Slowed, the sound itself is stretched and keeps its pitch."""
+    """Return one beat's wave `REPEATS` times over, to play.
+
+    With `slow`, the sound itself is stretched and keeps its pitch.
+    """
     wave = wave * gate(TIME_MS[0] + 20, TIME_MS[-1] - 20, edge_ms=20)
     if slow:
         signal, moments = analytic_signal(wave), np.arange(SLOWER * LENGTH) / SLOWER

@@ -71,14 +71,14 @@ BREATHING = {
 
 
 def headline(split: Split) -> str:
-    """The pattern's title, or `Cannot tell`."""
+    """Return the pattern's title, or `Cannot tell`."""
     if split.pattern == "single" or split.median_split_ms is not None:
         return TITLES[split.pattern]
     return "Cannot tell"
 
 
 def summary(split: Split) -> str:
-    """One line, such as `Physiological split, 28 ms, P2/A2 0.52`."""
+    """Return one line, such as `Physiological split, 28 ms, P2/A2 0.52`."""
     if split.pattern == "single":
         return headline(split)
     if split.median_split_ms is None:
@@ -92,7 +92,7 @@ def summary(split: Split) -> str:
 
 
 def meaning(split: Split) -> str:
-    """What the finding can mean, or what to do when there is none."""
+    """Say what the finding can mean, or what to do when there is none."""
     if split.pattern == "single":
         return MEANINGS["single"]
     if split.reason is not None:
@@ -106,7 +106,7 @@ def meaning(split: Split) -> str:
 
 
 def basis(split: Split) -> str:
-    """What the finding stands on."""
+    """Say what the finding rests on: how many beats, the split in each phase, and the source of the breathing."""
     parts = [f"A split in {len(split.resolved):,} of {len(split.beats):,} beats"]
     if len(split.beats) < split.all_beats:
         parts[0] += f", sampled from {split.all_beats:,}"
@@ -119,7 +119,7 @@ def basis(split: Split) -> str:
 
 
 def methods(split: Split) -> str:
-    """Which method answered, and how far the others agree."""
+    """Say which method answered, and how far the others agree."""
     others = [
         f"{name} finds no such split"
         if each.median_difference_ms is None
@@ -131,7 +131,7 @@ def methods(split: Split) -> str:
 
 
 def beat_summary(beat: BeatSplit) -> str:
-    """One beat's split with its uncertainty and P2/A2, or why it has none."""
+    """Word one beat's split with its uncertainty and P2/A2, or why it has none."""
     if beat.split_ms is None:
         verdict = "No split" if beat.reason in (Reason.SINGLE, Reason.NARROW) else "Cannot tell"
         return "Left out" if beat.reason is Reason.LEFT_OUT else f"{verdict}: {beat.reason}"

@@ -32,6 +32,8 @@ LOOPED_SHARE = 0.2
 
 
 class Viewer:
+    """Draws augmented copies (views) of a recording, as beat templates with their targets."""
+
     def __init__(self, rng: Generator, generated: Generated | None) -> None:
         """Without `generated`, no generated sound is added but steady noise."""
         self.rng, self.generated = rng, generated
@@ -47,7 +49,10 @@ class Viewer:
         ]
 
     def view(self, example: MurmurExample) -> tuple[BeatTemplate, Float32]:
-        """Two views in five keep the stethoscope and the room as they were."""
+        """Draw one view of `example`, and return its template and targets.
+
+        Two views in five keep the stethoscope and the room as they were.
+        """
         rng, targets = self.rng, example.targets.copy()
         harsh = rng.random() < 0.6
         beats = self._some_beats(example.beats)

@@ -20,7 +20,7 @@ from processing.training.murmur.examples import FOLDS, MurmurExample
 
 # The weights of the 2022 PhysioNet Challenge's score.
 WEIGHTS = {"Present": 5, "Unknown": 3, "Absent": 1}
-# What a false alarm may be taken to cost, in those weights. The least that clears this share of the well is used.
+# What a false alarm may be taken to cost, in those weights. The least that clears this share of the healthy is used.
 COSTS = np.geomspace(1, 5, 80)
 LEAST_SPECIFICITY = 0.85
 LOUD_THRESHOLDS = special.expit(np.linspace(-4, 3, 71))
@@ -31,6 +31,8 @@ FEWEST_PATIENTS = 3
 
 @dataclass(frozen=True, eq=False)
 class Scored:
+    """An example with the held-out scores of its stretches."""
+
     example: MurmurExample
     stretches: list[Scores]
     """Empty where no beat was found."""
@@ -42,7 +44,7 @@ def held_out_scores(examples: Sequence[MurmurExample], networks: Sequence[Weight
 
 
 def by_patient(recordings: Sequence[Scored]) -> dict[str, list[Scored]]:
-    """CirCor's recordings alone: no other data says where a murmur is heard."""
+    """Group CirCor's recordings by patient. The rest are left out: no other data says where a murmur is heard."""
     patients = defaultdict(list)
     for each in recordings:
         if each.example.source == "circor":
@@ -101,7 +103,7 @@ def _logistic(inputs: Float64, truth: NDArray[np.bool_]) -> tuple[float, ...]:
 
 
 def _tables(patients: Sequence[Sequence[Scored]], calibration: Calibration) -> Float64:
-    """Probability, doubt, flaw and chance of being loud: each a row a patient, and NaN beyond their recordings."""
+    """Probability, doubt, flaw and probability of loudness: each a row a patient, and NaN beyond their recordings."""
     tables = np.full((4, len(patients), max(map(len, patients))), np.nan)
     for row, patient in enumerate(patients):
         for column, each in enumerate(patient):
@@ -122,7 +124,7 @@ def _thresholds(probabilities: Float64, doubts: Float64, flawed: Float64, fall: 
     counts = np.isfinite(flawed).sum(axis=1)
     present_from = special.expit(np.log(COSTS / WEIGHTS["Present"]) + fall * np.log(counts).mean())
     unknown_from = COSTS / (COSTS + WEIGHTS["Unknown"])
-    # The rules of `finding_of` and `combine`, for every cost at once.
+    # The rules of `finding_of` and `combine_sites`, for every cost at once.
     present = (probabilities >= np.maximum(present_from[:, None, None], SURE_IN_POOR_SOUND * (flawed == 1))).any(axis=2)
     cleared = ((flawed == 0) & (doubts < unknown_from[:, None, None])).sum(axis=2)
     overall = special.expit(np.nanmean(special.logit(doubts), axis=1))

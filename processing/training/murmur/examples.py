@@ -1,4 +1,4 @@
-"""The public recordings with the product's own beats, and what their labels teach."""
+"""The public recordings with the product's own beats, and the targets that their labels give."""
 
 import zlib
 from collections.abc import Callable, Sequence
@@ -48,6 +48,8 @@ HEALTHY_DIAGNOSES = ("Normal", "Controls")
 
 @dataclass(frozen=True, eq=False)
 class MurmurExample:
+    """A recording with its beats and the murmur network's targets."""
+
     recording: Recording
     """At the analysis rate."""
     segmentation: Segmentation
@@ -65,14 +67,18 @@ class MurmurExample:
 
     @property
     def fold(self) -> int:
-        """Depends on the person alone. Generated patients are in none, so every network hears them."""
+        """Depends on the person alone. Generated patients are in none, so every network is trained on them."""
         return zlib.crc32(self.person.encode()) % FOLDS if self.person else -1
 
 
 def read_examples(
     paths: Sequence[Path], progress: Progress, refuse: Callable[[Path, str], None]
 ) -> list[MurmurExample]:
-    """Recordings of CirCor and cinc2016. Their state labels are not used: the product will have none."""
+    """Read and segment recordings of CirCor and cinc2016.
+
+    Their state labels are not used: the product will have none. A file that cannot be read goes to `refuse`, with the
+    cause.
+    """
     tables = {folder: read_records(folder) for folder in {path.parent for path in paths}}
     examples = []
     for done, path in enumerate(paths):

@@ -34,6 +34,8 @@ MURMUR_VIEWS = 50
 
 @dataclass(frozen=True, eq=False)
 class Views:
+    """The network's inputs and targets, and the person's fold, with one row for each augmented view."""
+
     cells: NDArray[np.float16]
     facts: Float32
     targets: Float32

@@ -43,12 +43,16 @@ VALVE_KINDS = ("mechanical-mitral", "mechanical-aortic")
 
 @dataclass(frozen=True, eq=False)
 class SyntheticOverlay:
+    """The `beat_power` of a synthetic murmur or extra sound alone, with its targets."""
+
     power: Float32
     targets: Float32
 
 
 @dataclass(frozen=True)
 class Generated:
+    """The result of `generate`: whole patients, and overlays to add to real hearts."""
+
     patients: list[MurmurExample]
     murmurs: list[SyntheticOverlay]
     extra_sounds: list[SyntheticOverlay]

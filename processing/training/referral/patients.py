@@ -1,4 +1,4 @@
-"""Generated and real patients as the referral model sees them, each with what is known of their valves."""
+"""Generated and real patients as inputs to the referral model, each with what is known of their valves."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence

@@ -63,7 +63,9 @@ class _Stretch(NamedTuple):
 
 
 class Batches:
-    """`examples` are labelled hearts, and recorded non-hearts, which have no rows.
+    """The source of augmented training batches.
+
+    `examples` are labelled hearts, and recorded non-hearts, which have no rows.
 
     `noise` is only laid over other sounds, so it may hold a faint heart, as lung sounds do. `generated` is how many
     synthetic non-hearts to make; there are as many virtual patients, and as many tone hearts.
@@ -89,7 +91,10 @@ class Batches:
         self._cached_stretches = lru_cache(REUSE_AFTER)(self._stretches)
 
     def draw(self, step: int) -> tuple[Frames, Frames]:
-        """Features and targets, each of shape (stretches, frames, values). They depend on the seed and `step` alone."""
+        """Return a batch's features and targets, each of shape (stretches, frames, values).
+
+        They depend on the seed and `step` alone.
+        """
         rng = np.random.default_rng((self.seed, step, 1))
         stretches = self._cached_stretches(step // (REUSE_AFTER * USES) * REUSE_AFTER + step % REUSE_AFTER)
         features, targets = zip(*(self._masked(rng, stretch) for stretch in stretches), strict=True)

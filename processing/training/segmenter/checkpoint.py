@@ -23,6 +23,7 @@ class Checkpoint:
     """Stands for the examples and the options. The state of any other run is of no use."""
 
     def save(self, step: int, state: Arrays) -> None:
+        """Write `state` and the next step to run, replacing the file in one go. Raises `OSError` on failure."""
         with replacing(self.path) as scratch, scratch.open("wb") as file:
             np.savez(file, *state, format_version=FORMAT_VERSION, run=self.run, step=step)
 

@@ -64,7 +64,7 @@ def fit(
 
 
 def loss(logits: Tensor, targets: Tensor) -> Tensor:
-    """Cross-entropy over the frames whose truth is known."""
+    """Return the cross-entropy over the frames whose truth is known."""
     # Softmax along a short last axis is slow, so the outputs go first.
     logits, targets = logits.flatten(0, 1).T.contiguous(), targets.flatten(0, 1).T.contiguous()
     total = -(functional.log_softmax(logits[:HEART], dim=0) * targets[:HEART]).sum(dim=0).mean()
@@ -87,6 +87,7 @@ class Muon:
         self.momenta = [torch.zeros(len(group), *group[0].shape) for group in self.groups]
 
     def step(self, rate: float) -> None:
+        """Update the weights in place from their gradients, at the learning rate `rate`."""
         with torch.no_grad():
             for group, momentum in zip(self.groups, self.momenta, strict=True):
                 gradient = torch.stack([weight.grad for weight in group])

@@ -17,14 +17,17 @@ LONGEST_STRETCH_FRAMES = 1024
 
 
 def soften(rng: Generator, power: Frames, states: Indices) -> None:
-    """Make S1 or S2 louder, fainter or absent, throughout or from beat to beat."""
+    """Make S1 or S2 louder, fainter or absent in `power`, in place, throughout or from beat to beat."""
     sounds = runs(states == (State.S1 if rng.random() < 0.45 else State.S2))
     level_db = rng.uniform(-14, 6) if rng.random() < 0.88 else rng.uniform(-35, -14)
     _amplify(power, sounds, level_db + rng.choice((0, 4, 7)) * rng.standard_normal(len(sounds)))
 
 
 def weaken_early_beats(rng: Generator, power: Frames, states: Indices) -> None:
-    """A beat that comes early ejects little, so its S2 is faint or absent. Its S1 may be of any loudness."""
+    """Change the sounds of premature beats in `power`, in place. `states` holds each frame's `State`.
+
+    A beat that comes early ejects little, so its S2 is faint or absent. Its S1 may be of any loudness.
+    """
     diastoles = runs(states == State.DIASTOLE)
     lengths = diastoles[:, 1] - diastoles[:, 0]
     early = diastoles[lengths < 0.4 * np.quantile(lengths, 0.8), 1] if len(lengths) else lengths
@@ -66,20 +69,20 @@ class Noise:
         self.white = white / white.mean(axis=0)
 
     def grain(self, rng: Generator, frames: int) -> Frames:
-        """Steady noise with a mean power of 1 in every band."""
+        """Draw steady noise with a mean power of 1 in every band."""
         start = rng.integers(len(self.white) - frames)
         grain: Frames = self.white[start : start + frames]
         return grain
 
     def piece(self, rng: Generator, frames: int) -> Frames:
-        """A piece of one of the sounds, with a mean total power of 1."""
+        """Draw a piece of one of the sounds, with a mean total power of 1."""
         noise = self.powers[rng.integers(len(self.powers))]
         start = rng.integers(len(noise) - frames)
         piece: Frames = noise[start : start + frames]
         return piece / (float(piece.mean()) * BANDS + 1e-12)
 
     def add(self, rng: Generator, power: Frames) -> None:
-        """Perhaps a sound throughout, hiss, a loud burst, and a slowly changing contact with the chest."""
+        """Add to `power` in place, each at random: a sound throughout, hiss, a loud burst, and changing skin contact."""
         level = float(power.mean()) * BANDS
         if rng.random() < 0.33:
             power += self.piece(rng, len(power)) * level * 10 ** (-rng.uniform(-2, 30) / 10)
@@ -93,7 +96,10 @@ class Noise:
             power *= np.exp(rng.uniform(0, 2) * wander(rng, len(power), int(rng.integers(1, 8))))[:, None]
 
     def add_sample_hiss(self, rng: Generator, power: Frames, states: Indices) -> None:
-        """A simulator plays recorded samples, each with its own hiss. So the hiss stops and starts in every cycle."""
+        """Add to `power`, in place, a hiss that follows the cycle in `states`.
+
+        A simulator plays recorded samples, each with its own hiss. So the hiss stops and starts in every cycle.
+        """
         starts = np.append(0, runs(states == State.S1)[:, 0])
         since_s1 = np.arange(len(power)) - starts[np.searchsorted(starts, np.arange(len(power)), "right") - 1]
         playing = np.ones(len(power), np.float32)
@@ -105,7 +111,10 @@ class Noise:
         power += self.grain(rng, len(power)) * levels * np.convolve(playing, (0.2, 0.6, 0.2), "same")[:, None]
 
     def add_knocks(self, rng: Generator, power: Frames) -> None:
-        """Fingers on the chestpiece: short clicks at random times, as loud as the heart sounds and often in pairs."""
+        """Add the knocks of fingers on the chestpiece to `power`, in place.
+
+        They are short clicks at random times, as loud as the heart sounds and often in pairs.
+        """
         loud, frames = np.quantile(power, 0.95, axis=0), np.arange(len(power))
         centres = rng.uniform(0, len(power), rng.poisson(len(power) * log_uniform(rng, 0.003, 0.02)))
         for centre in (*centres, *(centres[::2] + rng.uniform(4, 14, len(centres[::2])))):
@@ -114,7 +123,7 @@ class Noise:
             power += np.outer(knock, loud * falls).astype(np.float32)
 
     def cover_bands(self, rng: Generator, power: Frames, *, low: bool) -> None:
-        """Drown the bands outside a range: those under it if `low`, and perhaps those over it."""
+        """Mask with noise, in place, the bands outside a range: those under it if `low`, and perhaps those over it."""
         first = rng.uniform(2, 10) if low else -5
         last = first + rng.uniform(6, 12) if low and rng.random() < 0.25 else 25 if low else rng.uniform(4, 13)
         outside = np.maximum(first - np.arange(BANDS), np.arange(BANDS) - last)

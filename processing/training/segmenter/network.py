@@ -20,6 +20,7 @@ class ResidualBlock(nn.Module):
         self.mix = nn.Linear(3 * channels, channels)
 
     def forward(self, frames: Tensor) -> Tensor:
+        """Map (batch, frames, channels) to the same shape."""
         padded = functional.pad(frames, (0, 0, self.dilation, self.dilation))
         neighbours = torch.cat((padded[:, : -2 * self.dilation], frames, padded[:, 2 * self.dilation :]), dim=2)
         return frames + functional.relu(self.mix(neighbours))
@@ -34,11 +35,12 @@ class RecurrentBlock(nn.Module):
         self.lstm = nn.LSTM(channels, channels // 2, batch_first=True, bidirectional=True)
 
     def forward(self, frames: Tensor) -> Tensor:
+        """Map (batch, frames, channels) to the same shape."""
         return frames + self.lstm(self.norm(frames))[0]
 
 
 class SegmenterNetwork(nn.Module):
-    """From (batch, frames, `FEATURES`) to logits (batch, frames, `OUTPUTS`). Frames come in fours."""
+    """The segmenter's network, as torch trains it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -56,6 +58,7 @@ class SegmenterNetwork(nn.Module):
         self.head = nn.Linear(FINE, OUTPUTS)
 
     def forward(self, features: Tensor) -> Tensor:
+        """Map (batch, frames, `FEATURES`) to logits (batch, frames, `OUTPUTS`). Frames come in fours."""
         batch = features.shape[0]
         fine = self.fine(features)
         middle = self.middle(fine.reshape(batch, -1, 2 * FINE))

@@ -20,7 +20,10 @@ NEVER_LOGIT = -6.0
 
 
 def save(network: SegmenterNetwork, path: Path, recipe: Mapping[str, object]) -> None:
-    """`recipe` says how the weights were made. It must name no patient and no folder."""
+    """Write `network` as a model file.
+
+    Raises `OSError` on failure. `recipe` says how the weights were made. It must name no patient and no folder.
+    """
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         # The tracing exporter is deprecated, but needs no further package and keeps the weights' names for `load`.
@@ -44,7 +47,10 @@ def save(network: SegmenterNetwork, path: Path, recipe: Mapping[str, object]) ->
 
 
 def load(path: Path | None) -> SegmenterNetwork:
-    """The network in a model file, to train further; the shipped one for None."""
+    """Load the network in a model file, to train further; the shipped one for None.
+
+    Raises `InputError` if the file is no model, or holds a network that this version cannot train.
+    """
     load_model(path)
     graph = onnx.load_from_string(model_bytes(path)).graph
     weights = {tensor.name: torch.tensor(onnx.numpy_helper.to_array(tensor)) for tensor in graph.initializer}

@@ -35,7 +35,7 @@ Shape = tuple[tuple[float, ...], tuple[float, ...]]
 
 
 def add_findings(rng: Generator, heart: Example) -> Example:
-    """The heart with one or more findings in every labelled beat, which are listed in its `events`."""
+    """Return the heart with one or more findings in every labelled beat, which are listed in its `events`."""
     sounds = np.abs(heart.samples[::4][heart.states_at(np.arange(0, len(heart.samples), 4) / RATE_HZ) % 2 == 1])
     if not len(sounds):
         return heart

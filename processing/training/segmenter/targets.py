@@ -1,4 +1,4 @@
-"""What the network should say of each frame, and where that can no longer be seen in the features."""
+"""The network's targets for each frame, and the removal of those that augmentation has masked."""
 
 import numpy as np
 from numpy.random import Generator
@@ -29,7 +29,7 @@ LEAST_SOUND_RISE = 0.4
 
 
 def frame_targets(rng: Generator, example: Example, times_s: Float64) -> Frames:
-    """Shape (frames, `OUTPUTS`), for the frames at these moments of `example`."""
+    """Return the targets, with shape (frames, `OUTPUTS`), for the frames at these times of `example`."""
     targets = np.zeros((len(times_s), OUTPUTS), np.float32)
     if not len(example.rows):
         return targets

@@ -23,7 +23,9 @@ SPEEDS = ((0.87, 1.15), (0.7, 1.5), (1.4, 2.1))
 def frame_times(
     rng: Generator, example: Example, frames: int, speed: float | None = None, *, new_rhythm: bool = False
 ) -> Float64:
-    """Seconds into `example` for each frame of a stretch around a labelled moment. Fewer where it runs out.
+    """Draw the time in `example`, in seconds, of each frame of a stretch around a labelled moment.
+
+    There are fewer than `frames` where the example runs out.
 
     With `speed`, that alone changes the rhythm. `new_rhythm` cuts or lengthens each diastole.
     """
@@ -44,7 +46,10 @@ def frame_times(
 
 
 def looped(rng: Generator, example: Example, times_s: Float64, frames: int) -> Float64:
-    """One to three of the beats in `times_s` repeated exactly, as in a teaching clip; any piece of a non-heart."""
+    """Return `frames` times that repeat one to three of the beats in `times_s` exactly, as a teaching clip does.
+
+    Of a non-heart, any piece is repeated. Where there is nothing to repeat, `times_s` is returned.
+    """
     if len(example.rows):
         states = example.states_at(times_s)
         starts = np.flatnonzero((states[:-1] == State.DIASTOLE) & (states[1:] == State.S1))
@@ -62,7 +67,10 @@ def looped(rng: Generator, example: Example, times_s: Float64, frames: int) -> F
 
 
 def background_times(rng: Generator, example: Example, frames: int) -> Float64 | None:
-    """Frames from the middles of diastoles alone: the stethoscope and the room without the heart."""
+    """Draw frame times from the middles of diastoles alone: the stethoscope and the room without the heart.
+
+    Returns None if no diastole is long enough.
+    """
     rows = example.rows[(example.rows[:, 2] == State.DIASTOLE) & (example.rows[:, 1] - example.rows[:, 0] > 0.2)]
     if not len(rows):
         return None

@@ -40,7 +40,7 @@ def train(
     unmarked: Sequence[Example] = (),
     progress: Progress,
 ) -> None:
-    """Write a model file.
+    """Train the segmenter, and write the model file `out`. `steps` defaults to that of `FULL` or `FINE_TUNING`.
 
     Fine-tuning is short and gentle, and starts from `base`, or from the shipped model. Full training starts from
     `base`, or from random weights.
