@@ -57,7 +57,7 @@ class PresetLibrary(QObject):
         self._shell.banners.dismiss("presets")
         if problems:
             text, choices = first_lines(problems), {"Show the folder": self.show_folder}
-            self._shell.banners.show_message("presets", text, choices, warning=True)
+            self._shell.banners.show_message("presets", text, choices, warning=True, keep=True)
         self.changed.emit()
 
     def edit_copy(self, preset: Preset) -> None:
