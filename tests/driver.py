@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFileDialog
+from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFileDialog, QPushButton
 
 from app.audio.player import Player
 from app.window.main_window import MainWindow
@@ -22,6 +22,11 @@ def heart_file(path, **options):
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     write_wav(path, recording.channels, recording.rate_hz)
     return path
+
+
+def banner_button(banners, key, title):
+    """The button of that title in a message that is shown."""
+    return next(each for each in banners._shown[key].findChildren(QPushButton) if each.text() == title)
 
 
 class Driver:

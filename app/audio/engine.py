@@ -46,12 +46,12 @@ class PlaybackStream:
         marks = self._clock.copy()
         return float(np.interp(now_s, [mark[0] for mark in marks], [mark[1] for mark in marks])) if marks else 0.0
 
-    def render_ahead(self, rate_hz: float, listening: PlaybackSettings) -> None:
+    def render_ahead(self, rate_hz: float, settings: PlaybackSettings) -> None:
         """Render blocks at the device's `rate_hz` until `BLOCKS_AHEAD` are waiting."""
         if self._renderer is None:
             self._renderer, self._rate_hz = Renderer(self._make_source(), rate_hz), rate_hz
         while not self._complete and len(self._blocks) < BLOCKS_AHEAD:
-            block = self._renderer.render(listening)
+            block = self._renderer.render(settings)
             if block is None:
                 self._complete = True
             else:
@@ -94,7 +94,7 @@ class AudioEngine:
     """Plays the stream it was last given. No method waits for the device, except `close`."""
 
     def __init__(self, output: Output) -> None:
-        self.listening = PlaybackSettings()
+        self.playback_settings = PlaybackSettings()
         self._output = output
         self._wanted: PlaybackStream | None = None
         self._current: PlaybackStream | None = None
@@ -155,7 +155,7 @@ class AudioEngine:
             rate_hz = rate_hz or self._output.open(self._fill)
             if not self._output.alive():
                 raise DeviceError("The sound device was disconnected")
-            stream.render_ahead(rate_hz, self.listening)
+            stream.render_ahead(rate_hz, self.playback_settings)
             return rate_hz
         except DeviceError as error:
             stream.problem = str(error)

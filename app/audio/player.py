@@ -64,13 +64,13 @@ class Player(QObject):
         return self._loop
 
     @property
-    def listening(self) -> PlaybackSettings:
+    def playback_settings(self) -> PlaybackSettings:
         """The speed, filter and volume in use."""
-        return self._engine.listening
+        return self._engine.playback_settings
 
-    def set_listening(self, listening: PlaybackSettings) -> None:
+    def set_playback_settings(self, settings: PlaybackSettings) -> None:
         """Change the speed, filter and volume, even while playing."""
-        self._engine.listening = listening
+        self._engine.playback_settings = settings
 
     def load(self, trace: Trace | None) -> None:
         """Stop, and make `trace` the open recording, at its start and with no loop."""

@@ -16,14 +16,14 @@ class Document(QObject):
     recording_changed = Signal()
     """`recording` is None between two recordings, and after one failed to open."""
     sound_changed = Signal()
-    """`heard` or `outlines` changed: with the recording, or by denoising or a choice of channels."""
+    """`playback_trace` or `outlines` changed: with the recording, or by denoising or a choice of channels."""
     proposed_changed = Signal()
     segmentation_changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.recording: Recording | None = None
-        self.heard: Trace | None = None
+        self.playback_trace: Trace | None = None
         """What plays. Measurements always take `recording`."""
         self.outlines: Outlines | None = None
         """What is drawn."""
@@ -45,16 +45,16 @@ class Document(QObject):
         if self.recording is not None:
             self.closing.emit()
         self.recording, self.outlines = recording, outlines
-        self.heard = recording.sound if recording else None
+        self.playback_trace = recording.sound if recording else None
         self.proposed, self.corrected, self.problem = None, None, ""
         self.undo_stack.clear()
         self.recording_changed.emit()
         self.sound_changed.emit()
         self.segmentation_changed.emit()
 
-    def set_sound(self, heard: Trace, outlines: Outlines) -> None:
+    def set_sound(self, playback_trace: Trace, outlines: Outlines) -> None:
         """Play and draw the open recording in another form."""
-        self.heard, self.outlines = heard, outlines
+        self.playback_trace, self.outlines = playback_trace, outlines
         self.sound_changed.emit()
 
     def set_proposed(self, segmentation: Segmentation | None, problem: str = "") -> None:

@@ -44,7 +44,7 @@ class Playback(QObject):
         shell.quitting.connect(self._remember)
         self._player.playing_changed.connect(self._playing_changed)
         self._player.problem.connect(transport.set_problem)
-        self._loaded = shell.document.heard
+        self._loaded = shell.document.playback_trace
         self._showed_recording = True
         self._temporary_loop = False
 
@@ -91,7 +91,7 @@ class Playback(QObject):
         self._player.set_loop((self._axis.selection or (0.0, self._axis.duration_s)) if button.isChecked() else None)
 
     def _load(self) -> None:
-        self._loaded = self._shell.document.heard
+        self._loaded = self._shell.document.playback_trace
         # A workspace with its own sound must not be silenced by a recording that finishes opening behind it.
         if self._shell.shows_recording:
             self._player.load(self._loaded)
@@ -100,7 +100,7 @@ class Playback(QObject):
 
     def _swap_sound(self) -> None:
         """Another form of the same recording carries on from the same place."""
-        if self._shell.document.heard is not self._loaded:
+        if self._shell.document.playback_trace is not self._loaded:
             playing, position_s = self._player.playing, self._player.position_s
             self._load()
             self.seek(position_s)
@@ -142,7 +142,7 @@ class Playback(QObject):
     def _listen(self) -> None:
         transport = self._transport
         speed, volume = float(transport.speed.current), transport.volume.value() / 100
-        self._player.set_listening(
+        self._player.set_playback_settings(
             PlaybackSettings(speed, transport.filter.current, transport.small_speakers.isChecked(), volume)
         )
 
@@ -156,7 +156,7 @@ class Playback(QObject):
         self._listen()
 
     def _remember(self) -> None:
-        listening = self._player.listening
-        self._shell.settings.set("filter", listening.filter)
-        self._shell.settings.set("small_speakers", listening.small_speakers)
-        self._shell.settings.set("volume", listening.volume)
+        chosen = self._player.playback_settings
+        self._shell.settings.set("filter", chosen.filter)
+        self._shell.settings.set("small_speakers", chosen.small_speakers)
+        self._shell.settings.set("volume", chosen.volume)

@@ -10,7 +10,8 @@ from processing.annotations import Label
 from processing.dsp.arrays import Array
 from processing.labelling.names import EXPIRATION, INSPIRATION
 from processing.recording import Trace
-from processing.split.periodicity import TINY, detrending, p_value_of_periodicity
+from processing.split.grid import TINY
+from processing.split.periodicity import detrending, p_value_of_periodicity
 from processing.split.result import BreathSource
 
 FALSE_ALARMS = 0.03

@@ -103,7 +103,7 @@ def judge(
     )
 
 
-def nothing(method: str, windows: Windows, reason: Reason) -> Components:
+def unresolved(method: str, windows: Windows, reason: Reason) -> Components:
     """Return the answer of `method` in which no beat of `windows` is resolved, for `reason`."""
     count = len(windows.samples)
     pairs = np.zeros((count, 2))

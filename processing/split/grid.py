@@ -7,13 +7,13 @@ from scipy.ndimage import gaussian_filter1d
 from processing.dsp.analytic import analytic_signal
 from processing.dsp.arrays import Array
 from processing.preprocessing.normalization import ANALYSIS_RATE_HZ
-from processing.split.models.pulse_fit import TINY
 
 RATE_HZ = ANALYSIS_RATE_HZ
 STEP_MS = 1000 / RATE_HZ
 LENGTH = 512  # 256 ms: two components of 60 ms, 100 ms apart, under a loose label
 TIME_MS = (np.arange(LENGTH) - LENGTH // 2) * STEP_MS
 RADIANS_PER_MS = 2 * np.pi * np.arange(LENGTH // 2 + 1) / (LENGTH * STEP_MS)
+TINY = 1e-20  # added to divisors, so that silence gives 0 and not NaN
 
 
 def envelope(waves: Array, *, smooth_ms: float = 0.0) -> Array:
@@ -33,7 +33,7 @@ def peak(curves: Array) -> tuple[Array, Array]:
     return TIME_MS[index[..., 0]] + offset * STEP_MS, top
 
 
-def crests(curves: Array) -> Array:
+def local_maxima(curves: Array) -> Array:
     """Return a mask that is true at each local maximum along the last axis."""
     return np.asarray((curves > np.roll(curves, 1, axis=-1)) & (curves >= np.roll(curves, -1, axis=-1)))
 
@@ -55,7 +55,7 @@ def energy(waves: Array) -> Array:
     return np.asarray(np.square(waves).sum(axis=-1))
 
 
-def trust(misfits: Array) -> Array:
+def misfit_weights(misfits: Array) -> Array:
     """Return a weight for each beat: 1 up to the median misfit, less above it, and 0 for an outlier."""
     excess = misfits / (np.median(misfits) + TINY)
     return np.where(excess > 6, 0, 1 / np.maximum(excess, 1))
@@ -76,7 +76,7 @@ def align(waves: Array, *, reach_ms: float = 80.0) -> tuple[Array, Array, Array]
         matches = np.roll(fft.irfft(spectra * model.conj()), LENGTH // 2, axis=-1)
         delays_ms, match = peak(np.where(np.abs(TIME_MS) <= reach_ms, matches, 0))
         gains = match / (energy(fft.irfft(model)) + TINY)
-        weights = trust(np.maximum(sizes**2 - gains * match, 1e-4 * sizes**2) / sizes**2) * gains / sizes**2
+        weights = misfit_weights(np.maximum(sizes**2 - gains * match, 1e-4 * sizes**2) / sizes**2) * gains / sizes**2
         model = weights @ (spectra * np.exp(1j * delays_ms[:, None] * RADIANS_PER_MS)) / (weights @ gains + TINY)
     typical = np.median(gains) + TINY
     middle_ms = np.median(delays_ms)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import stats
 
 from processing.dsp.arrays import Array
+from processing.split.grid import TINY
 
 SLOWEST_HZ, FASTEST_HZ = 0.1, 0.9  # 6 to 54 breaths a minute
 FASTEST_SHARE = 0.48  # of the heart rate: a faster swing cannot be told from alternans
@@ -15,7 +16,6 @@ STRETCH_BEATS, MOST_STRETCHES = 64, 6
 HALF_BREATH_BEATS = 2
 SHUFFLES = 500
 FALSE_ALARMS, SURELY_PERIODIC = 0.05, 0.02
-TINY = 1e-20
 
 
 def detrending(times_s: Array) -> Array:

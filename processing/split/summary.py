@@ -12,12 +12,11 @@ from processing.annotations import Label
 from processing.dsp.arrays import Array
 from processing.labelling.names import LEFT_OUT
 from processing.split.breathing import from_marks
-from processing.split.grid import LENGTH, RATE_HZ, energy
+from processing.split.grid import LENGTH, RATE_HZ, TINY, energy
 from processing.split.measure import BeatBlock, SplitMeasurements
-from processing.split.models.pulse_fit import TINY
 from processing.split.patterns import Course, is_loud, name_pattern, p2_comes_first, widening
 from processing.split.result import BeatSplit, BreathSource, MethodAgreement, Reason, Split, Waveforms
-from processing.split.validation.envelope_peaks import at, outline, two_peaks
+from processing.split.validation.envelope_peaks import smoothed_envelope, two_peaks, values_at
 
 # A few splits among many beats without one are more likely mistakes than a finding.
 LEAST_RESOLVED_SHARE = 0.15
@@ -51,7 +50,7 @@ class _Table:
     def mark(self, rows: Array, times_s: Array) -> None:
         self.times_s[rows], self.uncertainty_ms[rows], self.reasons[rows] = np.sort(times_s), 0.0, None
         self.guesses_ms[rows] = self.splits_ms[rows]
-        heights = at(outline(self.sounds[rows]), 1000 * (self.times_s - self.middle_s[:, None])[rows])
+        heights = values_at(smoothed_envelope(self.sounds[rows]), 1000 * (self.times_s - self.middle_s[:, None])[rows])
         self.ratios[rows] = heights[:, 1] / (heights[:, 0] + TINY)
 
     def swap(self, rows: Array) -> None:
@@ -134,7 +133,7 @@ def _course(table: _Table, kept: Array, breath: Array, source: BreathSource | No
         splits_ms=table.splits_ms[kept],
         independent_ms=table.guesses_ms[kept],
         unsplit=((table.reasons == Reason.NARROW) | (table.reasons == Reason.SINGLE))[kept],
-        separate=two_peaks(outline(table.sounds), times_ms, np.zeros(1))[kept],
+        separate=two_peaks(smoothed_envelope(table.sounds), times_ms, np.zeros(1))[kept],
         later_over_earlier=np.where(table.resolved, table.ratios, np.nan)[kept],
         later_in_cycle_ms=1000 * (table.times_s[:, 1] - table.cycle_start_s)[kept],
         cues=table.cues[kept],

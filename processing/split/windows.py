@@ -11,9 +11,9 @@ from processing.annotations import Sound
 from processing.dsp.arrays import Array
 from processing.preprocessing.normalization import resample
 from processing.recording import Trace
-from processing.split.grid import LENGTH, RATE_HZ, STEP_MS, TIME_MS, envelope, gate
+from processing.split.grid import LENGTH, RATE_HZ, STEP_MS, TIME_MS, TINY, envelope, gate
 from processing.split.models.chirps import CHIRPS
-from processing.split.models.pulse_fit import TINY, Fit
+from processing.split.models.pulse_fit import Fit
 from processing.split.models.pulses import BELLS, RINGS, one_pulse
 
 WIDE = 2 * LENGTH  # cut with a margin, so that the edges of the resampler and the filter fall outside

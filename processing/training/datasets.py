@@ -112,6 +112,6 @@ def describe(path: Path, labels_path: Path, records: dict[str, dict[str, str]]) 
     other_visit = facts.get("Additional ID", "")
     person = min(name["patient"], other_visit) if other_visit.isdigit() else name["patient"]
     # The other sites of a patient with a murmur often hold a faint one, so they count as unknown.
-    heard = name["site"] in facts.get("Murmur locations", "").split("+")
-    murmur = True if heard else False if facts["Murmur"] == "Absent" else None
+    listed = name["site"] in facts.get("Murmur locations", "").split("+")
+    murmur = True if listed else False if facts["Murmur"] == "Absent" else None
     return LabelledRecording(path, labels_path, f"circor/{person}", "circor", murmur=murmur)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QFrame, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from widgets.common.controls import STRETCH, IconButton, button, column, container, label, row, styled
 
@@ -78,10 +78,6 @@ class Banners(QWidget):
         """Show or hide the messages about the open recording, for while another page covers it."""
         for key in self._shown.keys() - self._kept:
             self._shown[key].setVisible(shown)
-
-    def choice(self, key: str, title: str) -> QPushButton:
-        """Return the button of that title in a message that is shown."""
-        return next(each for each in self._shown[key].findChildren(QPushButton) if each.text() == title)
 
     def _answer(self, key: str, action: Callable[[], object] | None, _checked: bool = False) -> None:
         self.dismiss(key)

@@ -33,8 +33,10 @@ class Denoising(QObject):
 
     def _sound_changed(self) -> None:
         document = self._shell.document
-        if document.heard is not self._denoised or document.heard is None:
-            self._original = (document.heard, document.outlines) if document.heard and document.outlines else None
+        if document.playback_trace is not self._denoised or document.playback_trace is None:
+            self._original = (
+                (document.playback_trace, document.outlines) if document.playback_trace and document.outlines else None
+            )
             self._denoised = None
             self._apply()
 

@@ -134,10 +134,10 @@ def _screen(
 
 def _train(folder: Path, path: Path, progress: Progress) -> str:
     from processing.screening.visagie.model import write_model
-    from processing.training.visagie.dataset import find_known, measure_cases
+    from processing.training.visagie.dataset import find_labelled_cases, measure_cases
     from processing.training.visagie.fit import train
 
-    known = find_known([folder])
+    known = find_labelled_cases([folder])
     model = train(measure_cases(known, part(progress, 0, 0.9), lambda *_: None), part(progress, 0.9, 1))
     write_model(path, model)
     used = model.normal + model.abnormal

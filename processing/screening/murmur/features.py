@@ -102,7 +102,7 @@ def stretch_features(recording: Recording, predictions: FramePredictions, beats:
     )
 
 
-def broad(levels: Float32) -> Float32:
+def broadband_levels(levels: Float32) -> Float32:
     """Average `levels`, in dB with shape (moments, bands), over each run of `MURMUR_WIDTH` murmur bands.
 
     Returns shape (moments, runs), in dB above the quietest part of the cycle.
@@ -114,7 +114,7 @@ def broad(levels: Float32) -> Float32:
 
 def sustained(levels: Float32) -> Float32:
     """Return, for each moment, the dB that some few bands keep up from then on, for `MURMUR_MOMENTS`."""
-    kept: Float32 = sliding_window_view(broad(levels), MURMUR_MOMENTS, axis=0).min(axis=2).max(axis=1)
+    kept: Float32 = sliding_window_view(broadband_levels(levels), MURMUR_MOMENTS, axis=0).min(axis=2).max(axis=1)
     return kept
 
 

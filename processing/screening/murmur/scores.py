@@ -14,7 +14,7 @@ from processing.screening.murmur.network import Weights
 # Not fitted: the segmenter was trained on most of the people who would fit it, and would seem better than it is.
 SEGMENTER_SHARE = 0.4
 # What recurs in a normal diastole stays under the sum of these, the second divided by the root of the beats.
-NORMAL_DIASTOLE_DB, CHANCE_DB = 4.5, 5.0
+NORMAL_DIASTOLE_DB, SAMPLING_ERROR_DB = 4.5, 5.0
 # Each dB more or less than that counts as one in the log odds, within these limits. A low rumble escapes the measure.
 LIMITS_DB = (-2.0, 4.0)
 # An outline that stands this far above the background is a murmur, whatever its pitch.
@@ -68,7 +68,7 @@ def score(features: MurmurFeatures, networks: Sequence[Weights]) -> Scores:
 
 def _measured_diastole(features: MurmurFeatures) -> float:
     """The log odds that the energy in diastole adds to the networks'."""
-    excess_db = features.diastolic_db - NORMAL_DIASTOLE_DB - CHANCE_DB / len(features.beats) ** 0.5
+    excess_db = features.diastolic_db - NORMAL_DIASTOLE_DB - SAMPLING_ERROR_DB / len(features.beats) ** 0.5
     contrast_db = features.outlines["diastolic"].contrast_db
     # In noise-free sound the tail of an S3 or S4 stands far above the silence, though nobody could hear it.
     most = LIMITS_DB[1] if contrast_db > 0 else 0.0

@@ -84,16 +84,16 @@ def lesion_signs(lesion: str, recordings: Sequence[SiteSigns]) -> tuple[Clinical
 
 def signs_without_murmur(recordings: Sequence[SiteSigns]) -> tuple[ClinicalSign, ...]:
     """Return up to `MOST_SIGNS` that suggest valve disease although no murmur was found."""
-    heard = _Recordings(recordings)
+    finder = _Recordings(recordings)
     signs = (
-        heard.irregular(),
-        heard.extra_sound(None, "snap")
-        or heard.above(None, "snap_db", SNAP_DB, "A second sound after S2{site}: a snap, or a wide split"),
-        heard.above(None, "s1_over_s2_db", LOUD_S1_DB, "S1 is much louder than S2{site}"),
-        heard.above(None, "s1_length_ms", LONG_S1_MS, "S1 is long{site}"),
-        heard.above(None, "diastolic", SUSPECTED, "Faint sound in diastole{site}, too weak to call a murmur")
-        or heard.above(APEX, "rumble_db", FAINT_RUMBLE_DB, "Faint sound in diastole{site}, too weak to call a murmur"),
-        heard.above(None, "systolic", SUSPECTED, "Faint sound in systole{site}, too weak to call a murmur"),
+        finder.irregular(),
+        finder.extra_sound(None, "snap")
+        or finder.above(None, "snap_db", SNAP_DB, "A second sound after S2{site}: a snap, or a wide split"),
+        finder.above(None, "s1_over_s2_db", LOUD_S1_DB, "S1 is much louder than S2{site}"),
+        finder.above(None, "s1_length_ms", LONG_S1_MS, "S1 is long{site}"),
+        finder.above(None, "diastolic", SUSPECTED, "Faint sound in diastole{site}, too weak to call a murmur")
+        or finder.above(APEX, "rumble_db", FAINT_RUMBLE_DB, "Faint sound in diastole{site}, too weak to call a murmur"),
+        finder.above(None, "systolic", SUSPECTED, "Faint sound in systole{site}, too weak to call a murmur"),
     )
     return tuple(filter(None, signs))[:MOST_SIGNS]
 
@@ -115,51 +115,51 @@ def murmur_signs(recordings: Sequence[SiteSigns]) -> tuple[ClinicalSign, ...]:
     return tuple(filter(None, (*clearest, _Recordings(recordings).irregular())))[:MOST_SIGNS]
 
 
-def _aortic_stenosis(heard: _Recordings) -> list[ClinicalSign | None]:
+def _aortic_stenosis(finder: _Recordings) -> list[ClinicalSign | None]:
     def peak(signs: RecordingSigns) -> float:
         own = signs.murmur.systolic
         return own.peak - LATE_PEAK if own and own.shape == "diamond" else 0
 
     return [
-        heard.murmur(AORTIC, "systolic"),
-        heard.louder(AORTIC, APEX, "It stands out more{site} than at the apex"),
-        heard.above(AORTIC, "murmur_over_s2_db", FAINT_S2_DB, "S2 is faint against the murmur{site}"),
-        heard.sign(AORTIC, peak, "The murmur peaks late{site}"),
-        heard.extra_sound(None, "ejection"),
-        heard.murmur(("PV",), "systolic", "It is also heard{site}"),
+        finder.murmur(AORTIC, "systolic"),
+        finder.louder(AORTIC, APEX, "It stands out more{site} than at the apex"),
+        finder.above(AORTIC, "murmur_over_s2_db", FAINT_S2_DB, "S2 is faint against the murmur{site}"),
+        finder.sign(AORTIC, peak, "The murmur peaks late{site}"),
+        finder.extra_sound(None, "ejection"),
+        finder.murmur(("PV",), "systolic", "It is also heard{site}"),
     ]
 
 
-def _aortic_regurgitation(heard: _Recordings) -> list[ClinicalSign | None]:
+def _aortic_regurgitation(finder: _Recordings) -> list[ClinicalSign | None]:
     def fades(signs: RecordingSigns) -> float:
         own = signs.murmur.diastolic
         return bool(own and own.shape == "decrescendo" and own.timing != "mid-diastolic")
 
     return [
-        heard.murmur(STERNUM, "diastolic"),
-        heard.sign(STERNUM, fades, "It starts with S2 and fades{site}"),
-        heard.murmur(AORTIC, "systolic"),
+        finder.murmur(STERNUM, "diastolic"),
+        finder.sign(STERNUM, fades, "It starts with S2 and fades{site}"),
+        finder.murmur(AORTIC, "systolic"),
     ]
 
 
-def _mitral_regurgitation(heard: _Recordings) -> list[ClinicalSign | None]:
+def _mitral_regurgitation(finder: _Recordings) -> list[ClinicalSign | None]:
     def end(signs: RecordingSigns) -> float:
         return signs.murmur.systolic.end - REACHES_S2 if signs.murmur.systolic else 0
 
     return [
-        heard.murmur(APEX, "systolic"),
-        heard.louder(APEX, AORTIC, "It stands out more{site} than at the aortic site"),
-        heard.sign(APEX, end, "It lasts up to S2{site}"),
-        heard.extra_sound(APEX, "click"),
-        heard.extra_sound(APEX, "S3"),
-        heard.irregular(),
+        finder.murmur(APEX, "systolic"),
+        finder.louder(APEX, AORTIC, "It stands out more{site} than at the aortic site"),
+        finder.sign(APEX, end, "It lasts up to S2{site}"),
+        finder.extra_sound(APEX, "click"),
+        finder.extra_sound(APEX, "S3"),
+        finder.irregular(),
     ]
 
 
-def _mitral_stenosis(heard: _Recordings) -> list[ClinicalSign | None]:
-    rumble, snap = heard.murmur(APEX, "diastolic"), heard.extra_sound(None, "snap")
-    loud_s1 = heard.above(APEX, "s1_over_s2_db", LOUD_S1_DB, "S1 is much louder than S2{site}")
-    return [rumble or snap or loud_s1, snap, loud_s1, heard.irregular()]
+def _mitral_stenosis(finder: _Recordings) -> list[ClinicalSign | None]:
+    rumble, snap = finder.murmur(APEX, "diastolic"), finder.extra_sound(None, "snap")
+    loud_s1 = finder.above(APEX, "s1_over_s2_db", LOUD_S1_DB, "S1 is much louder than S2{site}")
+    return [rumble or snap or loud_s1, snap, loud_s1, finder.irregular()]
 
 
 _SIGNS = {

@@ -17,7 +17,7 @@ from processing.segmentation.moukadem.gaps import unread_stretches
 from processing.segmentation.moukadem.osse import boundaries
 from processing.segmentation.moukadem.peaks import envelope_peaks
 from processing.segmentation.moukadem.rhythm import FIRST, PathStep, follow_rhythm
-from processing.segmentation.moukadem.smatrix import FRAME_RATE_HZ, prepared, s_matrix
+from processing.segmentation.moukadem.smatrix import FRAME_RATE_HZ, high_passed_trace, s_matrix
 
 SHORTEST_S = 0.5
 # The log of the odds that a sound is right, from its own gain on the path and the mean gain of the sounds around it.
@@ -40,7 +40,7 @@ def segment_by(
     steps: list[PathStep] = []
     if recording.duration_s >= SHORTEST_S:
         locating = part(progress, 0, 1 if naming == "rhythm" else 0.3)
-        trace = prepared(recording)
+        trace = high_passed_trace(recording)
         peaks = envelope_peaks(envelope(s_matrix(trace, part(locating, 0.1, 0.3)), part(locating, 0.3, 0.4)))
         steps = follow_rhythm(peaks, part(locating, 0.4, 0.8))
         peaks_s = (peaks.frames[[step.peak for step in steps]] + 0.5) / FRAME_RATE_HZ

@@ -25,7 +25,7 @@ LEVEL_PERCENTILE = 65
 COARSE_FRAMES = 10
 
 
-def prepared(recording: Recording) -> Trace:
+def high_passed_trace(recording: Recording) -> Trace:
     """Return the recording's `analysis_trace`, high-passed at `HIGH_PASS_HZ` with zero phase."""
     trace = analysis_trace(recording)
     if len(trace.samples) < 2:

@@ -6,11 +6,10 @@ import numpy as np
 
 from processing.dsp.arrays import Array
 from processing.progress import Progress, no_progress
-from processing.split.components import Components, judge, nothing
-from processing.split.grid import align, delay, energy, envelope, peak, trust
+from processing.split.components import Components, judge, unresolved
+from processing.split.grid import TINY, align, delay, energy, envelope, misfit_weights, peak
 from processing.split.methods.renna import IN_ORDER_MS, alternate
 from processing.split.models.mean_beat import Parts, decompose
-from processing.split.models.pulse_fit import TINY
 from processing.split.models.templates import SUPPORT, TemplateModel, centre, fit_delays
 from processing.split.result import RESOLUTION_MS, Reason
 from processing.split.validation.envelope_peaks import down_to_noise
@@ -50,11 +49,11 @@ def separate(windows: Windows, progress: Progress = no_progress) -> Components:
 def _fit(windows: Windows, progress: Progress = no_progress) -> Components:
     beats = windows.samples
     if len(beats) < FEWEST_BEATS:
-        return nothing("alternating", windows, Reason.TOO_FEW)
+        return unresolved("alternating", windows, Reason.TOO_FEW)
     mean, delays_ms, gains = align(beats)
     repeats = gains[:, None] * delay(mean, delays_ms)
     one_misfits = energy(beats - repeats)
-    parts = decompose(mean, float(np.median(one_misfits) / trust(one_misfits).sum()))
+    parts = decompose(mean, float(np.median(one_misfits) / misfit_weights(one_misfits).sum()))
     progress(0.2)
 
     shapes = alternate(beats, [] if parts.waves is None else [parts.waves]).in_time_order().shapes
@@ -132,7 +131,7 @@ def _spoilt(windows: Windows, misfits: Array) -> Array:
     sizes = energy(windows.samples) + TINY
     # A2 and P2 can all but cancel each other, and a beat that is faint for that reason is not spoilt.
     shares = misfits / np.maximum(sizes, np.median(sizes))
-    return np.asarray((shares > SPOILT_RESIDUAL) | (shares > SPOILT_RESIDUAL / 2) & (trust(shares) == 0))
+    return np.asarray((shares > SPOILT_RESIDUAL) | (shares > SPOILT_RESIDUAL / 2) & (misfit_weights(shares) == 0))
 
 
 def _components(windows: Windows, model: TemplateModel, evidence: SplitEvidence) -> Components:

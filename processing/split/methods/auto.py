@@ -7,18 +7,17 @@ from scipy import fft
 
 from processing.dsp.arrays import Array
 from processing.progress import Progress, no_progress, part
-from processing.split.components import Components, judge, nothing
-from processing.split.grid import LENGTH, RATE_HZ, TIME_MS, delay, energy
+from processing.split.components import Components, judge, unresolved
+from processing.split.grid import LENGTH, RATE_HZ, TIME_MS, TINY, delay, energy
 from processing.split.methods import alternating, pursuit, wavelet
 from processing.split.methods import energy as energy_peaks
-from processing.split.models.pulse_fit import TINY
 from processing.split.models.pulses import BELLS, two_pulses
-from processing.split.models.templates import SUPPORT, TemplateModel, reshape
+from processing.split.models.templates import SUPPORT, TemplateModel, fit_waveforms
 from processing.split.neural.decoding import LEAST_SWING_MS, DecodedSplits, decode
 from processing.split.neural.model import predict_splits
 from processing.split.patterns import SEPARATE_SHARE
 from processing.split.result import Reason
-from processing.split.validation.envelope_peaks import down_to_noise, outline, two_peaks
+from processing.split.validation.envelope_peaks import down_to_noise, smoothed_envelope, two_peaks
 from processing.split.windows import Windows
 
 # The probability of "no split" under which a beat has two components, and over which it has one.
@@ -27,7 +26,7 @@ TWO_UNDER, ONE_OVER = 0.2, 0.7
 # A split that moves with the breath is known to be one, so it may have more still.
 WIDEST_UNCERTAINTY_MS, WIDEST_WITH_BREATH_MS = 8.0, 11.0
 LONGEST_RINGING_MS = 30.0
-RESHAPINGS = 3
+REFITS = 3
 # A fit is exact if what it leaves is white noise, or next to nothing. No chest gives that, but a teaching clip may.
 SOUND_HZ, HISS_HZ = (20, 250), (400, 800)
 WHITE_WITHIN, MOST_NOISE_SHARE, NEGLIGIBLE_SHARE = 2.5, 0.1, 2e-5
@@ -42,7 +41,7 @@ NOTE = "Method: a network that was trained on ringing chests and dull stethoscop
 def separate(windows: Windows, progress: Progress = no_progress) -> Components:
     """Time A2 and P2 with the network. In sound with no low-pitched noise, an exact fit is finer and is preferred."""
     if len(windows.samples) < alternating.FEWEST_BEATS:
-        return nothing("auto", windows, Reason.TOO_FEW)
+        return unresolved("auto", windows, Reason.TOO_FEW)
     answer = _by_network(windows)
     progress(0.3)
     is_clean = _is_white(windows.samples * np.exp(-np.square((TIME_MS + 85) / 18)), windows.samples)
@@ -84,7 +83,9 @@ def _may_be_ringing(windows: Windows, splits: DecodedSplits, two: Array) -> bool
         return False
     if np.ptp(np.percentile(splits.splits_ms[two], (10, 90))) >= LEAST_SWING_MS:
         return False
-    return bool(two_peaks(outline(windows.samples[two]), splits.times_ms[two], np.zeros(1)).mean() < SEPARATE_SHARE)
+    return bool(
+        two_peaks(smoothed_envelope(windows.samples[two]), splits.times_ms[two], np.zeros(1)).mean() < SEPARATE_SHARE
+    )
 
 
 def _waveforms(beats: Array, splits: DecodedSplits, resolved: Array) -> Array:
@@ -96,9 +97,9 @@ def _waveforms(beats: Array, splits: DecodedSplits, resolved: Array) -> Array:
     # At first each sample goes to the nearer component.
     later = 0.5 + 0.5 * np.tanh((TIME_MS - times_ms.mean(axis=1, keepdims=True)) / 4)
     shapes = delay(beats[:, None] * np.stack([1 - later, later], axis=1), -times_ms).mean(axis=0) * SUPPORT
-    for _ in range(RESHAPINGS):
+    for _ in range(REFITS):
         model = _with_gains(beats, shapes, times_ms)
-        fitted = reshape(beats, model)
+        fitted = fit_waveforms(beats, model)
         shapes = delay(fitted.shapes, (fitted.delays_ms - times_ms)[0])
     waves[resolved] = _with_gains(beats, shapes, times_ms).waves()
     return waves

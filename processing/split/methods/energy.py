@@ -6,8 +6,8 @@ from scipy.ndimage import convolve1d
 from processing.dsp.arrays import Array
 from processing.progress import Progress, no_progress
 from processing.split.components import Components
-from processing.split.grid import STEP_MS, TIME_MS, crests
-from processing.split.validation.envelope_peaks import from_peaks, outline
+from processing.split.grid import STEP_MS, TIME_MS, local_maxima
+from processing.split.validation.envelope_peaks import from_peaks, smoothed_envelope
 from processing.split.windows import Windows
 
 X_WAVE_MS = 7.0
@@ -31,8 +31,8 @@ def separate(
     positive = convolve1d(np.maximum(windows.samples, 0) ** 2, np.hanning(round(window_ms / STEP_MS) + 1))
     picks_ms = np.array([pick_peaks(curve, decay_per_ms) for curve in positive])
     # A positive peak is up to half a cycle from the envelope's, by which every method times a component.
-    curves = outline(windows.samples)
-    distance_ms = np.where(crests(curves)[:, None], np.abs(TIME_MS - picks_ms[..., None]), np.inf)
+    curves = smoothed_envelope(windows.samples)
+    distance_ms = np.where(local_maxima(curves)[:, None], np.abs(TIME_MS - picks_ms[..., None]), np.inf)
     return from_peaks("energy", windows, TIME_MS[distance_ms.argmin(axis=-1)])
 
 
@@ -41,7 +41,7 @@ def pick_peaks(positive_energy: Array, decay_per_ms: float = DECAY_PER_MS) -> tu
 
     `positive_energy` is one S2's curve on the grid. If no other peak clears it, both times are the first.
     """
-    index = np.flatnonzero(crests(positive_energy))
+    index = np.flatnonzero(local_maxima(positive_energy))
     if not len(index):
         return 0.0, 0.0
     times_ms, heights = TIME_MS[index], positive_energy[index]

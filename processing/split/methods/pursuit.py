@@ -5,16 +5,16 @@ from scipy import fft
 
 from processing.progress import Progress, no_progress
 from processing.split.components import Components, judge
-from processing.split.grid import LENGTH, RATE_HZ, STEP_MS, energy, envelope, peak
+from processing.split.grid import LENGTH, RATE_HZ, STEP_MS, TINY, energy, envelope, peak
 from processing.split.models.chirps import fit_chirps
-from processing.split.models.pulse_fit import TINY, Fit
+from processing.split.models.pulse_fit import Fit
 from processing.split.validation.envelope_peaks import (
     CLOSEST_EXACT_MS,
-    at,
     down_to_noise,
     is_single_pulse,
-    outline,
+    smoothed_envelope,
     two_peaks,
+    values_at,
 )
 from processing.split.windows import Windows
 
@@ -38,9 +38,11 @@ def from_fit(windows: Windows, fit: Fit) -> Components:
     times_ms = peak(envelopes)[0]
     residual = windows.samples - waves.sum(axis=1)
     # An atom's own height is wrong where the component has another shape, so the sound's is taken, less the other atom.
-    heights = at(outline(waves + residual[:, None]).reshape(-1, LENGTH), times_ms.reshape(-1, 1)).reshape(-1, 2)
+    heights = values_at(
+        smoothed_envelope(waves + residual[:, None]).reshape(-1, LENGTH), times_ms.reshape(-1, 1)
+    ).reshape(-1, 2)
     residual_ratio = fit.misfit / (windows.one_pulse.misfit + TINY)
-    apart = two_peaks(outline(windows.samples), times_ms, windows.background)
+    apart = two_peaks(smoothed_envelope(windows.samples), times_ms, windows.background)
     exact = down_to_noise(windows, fit.misfit) & (residual_ratio < OVERLAPPING_RESIDUAL)
     exact &= times_ms[:, 1] - times_ms[:, 0] >= CLOSEST_EXACT_MS
     two = (apart | exact) & (heights.min(axis=1) > SOFTEST * heights.max(axis=1))

@@ -12,8 +12,8 @@ from processing.split.models.templates import (
     TemplateModel,
     centre,
     fit_delays,
+    fit_waveforms,
     refine_delays,
-    reshape,
     reshape_compactly,
 )
 
@@ -59,9 +59,9 @@ def improve(beats: Array, model: TemplateModel, rounds: int) -> TemplateModel:
     """
     for _ in range(rounds):
         cost = model.cost
-        model = reshape(beats, model.in_time_order())
+        model = fit_waveforms(beats, model.in_time_order())
         # Between two searches of every delay, cheap local rounds do most of the converging.
-        model = reshape(beats, refine_delays(beats, model.shapes, model.delays_ms, steps=1))
+        model = fit_waveforms(beats, refine_delays(beats, model.shapes, model.delays_ms, steps=1))
         (model,) = fit_delays(beats, model.shapes, IN_ORDER_MS)
         if abs(cost - model.cost) < CONVERGED * cost:
             break

@@ -5,7 +5,7 @@ import numpy as np
 from processing.progress import Progress, no_progress
 from processing.recording import Trace
 from processing.split.components import Components
-from processing.split.grid import LENGTH, RATE_HZ, TIME_MS, crests
+from processing.split.grid import LENGTH, RATE_HZ, TIME_MS, local_maxima
 from processing.split.validation.envelope_peaks import from_peaks
 from processing.split.windows import Windows
 from processing.transforms import picture
@@ -26,6 +26,6 @@ def separate(windows: Windows, progress: Progress = no_progress) -> Components:
     times_ms = TIME_MS.reshape(-1, 2).mean(axis=1)
     first_ms = times_ms[ridge_db.argmax(axis=1)]
     # Visagie takes any point 10 ms away, and reports that it can be the first peak's own flank (6.1.3.1).
-    rivals = crests(ridge_db) & (np.abs(times_ms - first_ms[:, None]) >= APART_MS)
+    rivals = local_maxima(ridge_db) & (np.abs(times_ms - first_ms[:, None]) >= APART_MS)
     second_ms = np.where(rivals.any(axis=1), times_ms[np.where(rivals, ridge_db, -np.inf).argmax(axis=1)], first_ms)
     return from_peaks("wavelet", windows, np.column_stack([first_ms, second_ms]))

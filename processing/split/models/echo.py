@@ -9,8 +9,7 @@ import numpy as np
 from scipy import fft
 
 from processing.dsp.arrays import Array
-from processing.split.grid import LENGTH, RADIANS_PER_MS, STEP_MS, crests, delay, envelope
-from processing.split.models.pulse_fit import TINY
+from processing.split.grid import LENGTH, RADIANS_PER_MS, STEP_MS, TINY, delay, envelope, local_maxima
 
 SHORTEST_MS, LONGEST_MS = 14.0, 100.0
 GAINS = np.array([0.25, 0.45, 0.65, 0.8, 0.95])
@@ -68,7 +67,7 @@ def _candidate_delays_ms(spectrum: Array, floor: float) -> Array:
     level = np.log(np.abs(fft.rfft(fft.irfft(spectrum), 2 * LENGTH)) ** 2 + RIPPLE_FLOOR * LENGTH * floor)
     cepstrum = fft.irfft(level, 2 * LENGTH * FINER)
     delays_ms = np.arange(len(cepstrum)) * STEP_MS / FINER
-    peaks = np.flatnonzero(crests(cepstrum) & (delays_ms >= SHORTEST_MS) & (delays_ms <= LONGEST_MS))
+    peaks = np.flatnonzero(local_maxima(cepstrum) & (delays_ms >= SHORTEST_MS) & (delays_ms <= LONGEST_MS))
     # The cepstrum of the sound itself fades with the delay.
     best = peaks[np.argsort(-cepstrum[peaks] * np.sqrt(delays_ms[peaks]))[:CANDIDATES]]
     return delays_ms[best] if len(best) else np.array([SHORTEST_MS])

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.dsp.arrays import Array
-from processing.split.grid import LENGTH, TIME_MS, crests, energy, envelope, gate, peak
+from processing.split.grid import LENGTH, TIME_MS, TINY, energy, envelope, gate, local_maxima, peak
 from processing.split.models.echo import find_echo
-from processing.split.models.pulse_fit import TINY
 from processing.split.models.pulses import one_pulse, two_pulses
-from processing.split.validation.envelope_peaks import CLOSEST_EXACT_MS, outline, two_peaks
+from processing.split.validation.envelope_peaks import CLOSEST_EXACT_MS, smoothed_envelope, two_peaks
 
 # Shares of the sound's energy that a fit leaves beyond the noise. One pulse seldom fits a real sound so well.
 EXACT, NEARLY_EXACT = 0.001, 0.006
@@ -72,8 +71,8 @@ def decompose(sound: Array, noise_energy: float) -> Parts:
 def _by_peaks(sound: Array, deviation: float, *, compact: bool) -> Parts:
     """Cut the sound in the valley between its two peaks, if it has two."""
     # A valve's closure is abrupt and its ringing is not, so the second peak must show in the slope too.
-    curve, slope = outline(np.stack([sound, np.gradient(sound)]))
-    rivals = np.flatnonzero(crests(curve) & (curve > SOFTEST_PEAK * curve.max()))
+    curve, slope = smoothed_envelope(np.stack([sound, np.gradient(sound)]))
+    rivals = np.flatnonzero(local_maxima(curve) & (curve > SOFTEST_PEAK * curve.max()))
     pairs_ms = np.sort(TIME_MS[np.column_stack([rivals, np.full(len(rivals), curve.argmax())])])
     peaks, sharp = (
         two_peaks(np.tile(each, (len(rivals), 1)), pairs_ms, np.array(deviation)) for each in (curve, slope)

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.dsp.arrays import Array
+from processing.split.grid import TINY
 
 FIRST_DAMPING = 1e-2
 RIDGE = 1e-5  # keeps two pulses that coincide from cancelling each other at huge amplitudes
 CONVERGED = 3e-3  # a step that gains less than this share of the misfit ends the search
-TINY = 1e-20
 
 
 class Pulse(NamedTuple):

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import fft
 
 from processing.dsp.arrays import Array
-from processing.split.grid import RADIANS_PER_MS, RATE_HZ, TIME_MS, envelope, gate
+from processing.split.grid import RADIANS_PER_MS, RATE_HZ, TIME_MS, TINY, envelope, gate
 from processing.split.models.chirps import CHIRPS, LOWEST_HZ, PEAK_MS
-from processing.split.models.pulse_fit import TINY, Family, Fit, Pulse, fit_pulses
+from processing.split.models.pulse_fit import Family, Fit, Pulse, fit_pulses
 
 RADIANS = 2 * np.pi / 1000  # for one hertz in one millisecond
 LAST_ANGLE = 1.56  # just short of where a cosine ends

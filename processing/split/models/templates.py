@@ -12,8 +12,19 @@ from scipy.ndimage import gaussian_filter1d
 
 from processing.dsp.analytic import analytic_spectrum
 from processing.dsp.arrays import Array
-from processing.split.grid import LENGTH, RADIANS_PER_MS, STEP_MS, TIME_MS, delay, energy, envelope, gate, peak, trust
-from processing.split.models.pulse_fit import TINY
+from processing.split.grid import (
+    LENGTH,
+    RADIANS_PER_MS,
+    STEP_MS,
+    TIME_MS,
+    TINY,
+    delay,
+    energy,
+    envelope,
+    gate,
+    misfit_weights,
+    peak,
+)
 
 # A component lies within this span of its envelope's peak. The bound is what settles the lowest frequencies,
 # where no change of the split tells the two waveforms apart.
@@ -93,9 +104,9 @@ def fit_delays(beats: Array, shapes: Array, span_ms: tuple[float, float], *, tri
     explained = (gain_one * one + gain_two * two) / (size_one * size_two - shared**2 + TINY)
     explained *= (gain_one > 0) & (gain_two > 0)
     padded = np.pad(explained, ((0, 0), (1, 1)))
-    crests = explained * ((explained >= padded[:, :-2]) & (explained >= padded[:, 2:]))
+    maxima = explained * ((explained >= padded[:, :-2]) & (explained >= padded[:, 2:]))
     found = []
-    for lag in np.argsort(-crests, axis=1)[:, :tries].T:
+    for lag in np.argsort(-maxima, axis=1)[:, :tries].T:
         start = (first[rows[:, 0], lag] + LENGTH // 2) % LENGTH - LENGTH // 2
         found.append(refine_delays(beats, shapes, np.column_stack([start, start + lags[lag]]) * STEP_MS))
     noise_variance = np.min([model.misfits for model in found], axis=0) / FREE_SAMPLES + 1e-5 * sizes.sum()
@@ -146,7 +157,7 @@ def refine_delays(beats: Array, shapes: Array, delays_ms: Array, *, steps: int =
     return TemplateModel(shapes, delays_ms, gains[..., 0], energy(residual[..., 0]) + np.maximum(outside_band, 0))
 
 
-def reshape(beats: Array, model: TemplateModel) -> TemplateModel:
+def fit_waveforms(beats: Array, model: TemplateModel) -> TemplateModel:
     """Refit the waveforms of `model` to `beats` at its delays and gains (the waveform step).
 
     It is a 2×2 solve for each frequency, pulled towards the present waveforms where that is singular.
@@ -162,7 +173,7 @@ def reshape(beats: Array, model: TemplateModel) -> TemplateModel:
 
 
 def reshape_compactly(beats: Array, model: TemplateModel) -> TemplateModel:
-    """Refit the waveforms as `reshape` does, with a prior that each is no larger than its envelope and spectrum.
+    """Refit the waveforms as `fit_waveforms` does, with a prior that each is no larger than its envelope and spectrum.
 
     It removes the noise outside the components, and what of one has leaked into the other.
     """
@@ -186,7 +197,7 @@ def reshape_compactly(beats: Array, model: TemplateModel) -> TemplateModel:
 
 def normal_equations(beats: Array, model: TemplateModel) -> tuple[Array, Array, Array]:
     """Return the waveform step's 2×2 matrix and right side for each frequency, and the weight of each beat."""
-    weights = trust(model.misfits + 1e-3 * energy(model.shapes).sum())
+    weights = misfit_weights(model.misfits + 1e-3 * energy(model.shapes).sum())
     mixing = (model.gains[..., None] * _phasors(-model.delays_ms, RADIANS_PER_MS)).transpose(2, 0, 1)
     weighted = (mixing.conj() * weights[:, None]).transpose(0, 2, 1)
     return weighted @ mixing, (weighted @ fft.rfft(beats).T[..., None])[..., 0], weights

@@ -21,7 +21,7 @@ JUMPS = 0.03
 LONGEST_GAP_S = 2.0
 # The odds are those that the test of breathing leaves to chance.
 SURELY_SINGLE, LEAST_SWING_MS, BREATHING_ODDS = 0.85, 8.0, 15.0
-TINY = 1e-12
+PROBABILITY_FLOOR = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class DecodedSplits:
 
 def decode(prediction: SplitPrediction, times_s: Array, cues: Array | None = None) -> DecodedSplits:
     """Find the likeliest split of each beat. `times_s` are the beats' times, and `cues` those of `Windows`."""
-    alone = prediction.probabilities.sum(axis=1, dtype=np.float64) + TINY
+    alone = prediction.probabilities.sum(axis=1, dtype=np.float64) + PROBABILITY_FLOOR
     moves = _moves_with_breath(alone, times_s, cues)
     # A faint sound that moves so is more readily taken for P2.
     odds = np.column_stack([alone[:, 0] / (BREATHING_ODDS if moves else 1), alone[:, 1:]])
@@ -89,7 +89,7 @@ def _moves_with_breath(alone: Array, times_s: Array, cues: Array | None) -> bool
 def _about_mode(probabilities: Array) -> Array:
     """Each row cut to the neighbourhood of its highest peak, and scaled to sum to 1."""
     modes = convolve1d(probabilities, MODE_WINDOW, mode="constant").argmax(axis=1)
-    near = (probabilities + TINY) * (
+    near = (probabilities + PROBABILITY_FLOOR) * (
         np.abs(np.arange(probabilities.shape[1]) - modes[:, None]) <= len(MODE_WINDOW) // 2
     )
     return np.asarray(near / near.sum(axis=1, keepdims=True))

@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, linalg
 
 from processing.dsp.arrays import Array
+from processing.split.grid import TINY
 
 # One sample a millisecond. The network reads `SAMPLES` of a window's `WINDOW`, from `FIRST_MS` before its middle.
 RATE_HZ = 1000.0
@@ -19,7 +20,6 @@ FRAME = 32
 REACH_MS = 60
 # Of two equally loud components, this makes the alignment take the earlier in every beat.
 LATE_DISCOUNT = 0.6
-TINY = 1e-20
 
 TIME_MS = np.arange(WINDOW) - WINDOW // 2
 FREQUENCY_HZ = fft.rfftfreq(WINDOW, 1 / RATE_HZ)

@@ -4,8 +4,7 @@ import numpy as np
 
 from processing.dsp.arrays import Array
 from processing.split.components import Components, judge
-from processing.split.grid import LENGTH, STEP_MS, TIME_MS, energy, envelope
-from processing.split.models.pulse_fit import TINY
+from processing.split.grid import LENGTH, STEP_MS, TIME_MS, TINY, energy, envelope
 from processing.split.windows import Windows
 
 SMOOTH_MS = 2.5  # enough to bridge the gaps between one component's cycles
@@ -19,12 +18,12 @@ NOISE_MARGIN, LEAST_SHARE = 1.5, 0.004
 ONE_PULSE_RESIDUAL = 0.22  # of the sound's peak
 
 
-def outline(waves: Array) -> Array:
+def smoothed_envelope(waves: Array) -> Array:
     """Return the envelope of each wave, smoothed over `SMOOTH_MS`."""
     return envelope(waves, smooth_ms=SMOOTH_MS)
 
 
-def at(curves: Array, times_ms: Array) -> Array:
+def values_at(curves: Array, times_ms: Array) -> Array:
     """Return each curve's values at its row of `times_ms`, which count from the window's middle."""
     index = np.clip(np.rint((times_ms - TIME_MS[0]) / STEP_MS).astype(int), 0, LENGTH - 1)
     return np.take_along_axis(curves, index, axis=1)
@@ -35,7 +34,7 @@ def two_peaks(curves: Array, times_ms: Array, background: Array) -> Array:
 
     `curves` are envelopes, one a row; `times_ms` is (curves, 2), in order; `background` is the noise level of each.
     """
-    heights = at(curves, times_ms)
+    heights = values_at(curves, times_ms)
     between = (times_ms[:, :1] <= TIME_MS) & (times_ms[:, 1:] >= TIME_MS)
     valley = np.where(between, curves, np.inf).min(axis=1)
     softer = heights.min(axis=1)
@@ -54,7 +53,7 @@ def down_to_noise(windows: Windows, misfits: Array) -> Array:
 def is_single_pulse(windows: Windows) -> Array:
     """Return whether one pulse explains each beat so well that there is no room for a second component."""
     fit = windows.one_pulse
-    rest = outline(windows.samples - fit.waves[:, 0]).max(axis=1)
+    rest = smoothed_envelope(windows.samples - fit.waves[:, 0]).max(axis=1)
     return np.asarray(rest < ONE_PULSE_RESIDUAL * windows.peaks)
 
 
@@ -63,7 +62,7 @@ def peak_spread_ms(curves: Array, times_ms: Array, background: Array) -> Array:
 
     Each peak can lie anywhere on the top that noise and overlap blur.
     """
-    heights = at(curves, times_ms)
+    heights = values_at(curves, times_ms)
     between = (times_ms[:, :1] <= TIME_MS) & (times_ms[:, 1:] >= TIME_MS)
     valley = np.where(between, curves, curves.max(axis=1, keepdims=True)).min(axis=1)
     blur = np.hypot(background, 0.15 * valley)[:, None] / (heights + TINY)
@@ -75,8 +74,8 @@ def peak_spread_ms(curves: Array, times_ms: Array, background: Array) -> Array:
 def from_peaks(method: str, windows: Windows, times_ms: Array) -> Components:
     """Build the components of a `method` that picks two peaks a beat. Where it picks one, both `times_ms` are equal."""
     times_ms = np.sort(times_ms, axis=1)
-    curves = outline(windows.samples)
+    curves = smoothed_envelope(windows.samples)
     two = two_peaks(curves, times_ms, windows.background) & ~down_to_noise(windows, windows.one_pulse.misfit)
     uncertainty_ms = peak_spread_ms(curves, times_ms, windows.noise)
     reasons = judge(windows, times_ms, uncertainty_ms, two=two, one=is_single_pulse(windows))
-    return Components(method, times_ms, at(curves, times_ms), uncertainty_ms, reasons)
+    return Components(method, times_ms, values_at(curves, times_ms), uncertainty_ms, reasons)

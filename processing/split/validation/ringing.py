@@ -6,9 +6,8 @@ import numpy as np
 from scipy import fft
 
 from processing.split.components import Components
-from processing.split.grid import RADIANS_PER_MS, delay, energy
-from processing.split.models.pulse_fit import TINY
-from processing.split.models.templates import TemplateModel, reshape
+from processing.split.grid import RADIANS_PER_MS, TINY, delay, energy
+from processing.split.models.templates import TemplateModel, fit_waveforms
 from processing.split.result import Reason
 from processing.split.windows import Windows, without_rumble
 
@@ -47,4 +46,6 @@ def reconcile_ringing(windows: Windows, unfiltered: Components, filtered: Compon
     shapes = np.median(delay(filtered.waves, -filtered.times_ms), axis=0)
     gains = filtered.heights / (np.median(filtered.heights, axis=0) + TINY)
     model = TemplateModel(shapes, filtered.times_ms, gains, energy(windows.samples - filtered.waves.sum(axis=1)))
-    return replace(filtered, waves=reshape(windows.samples, model).waves() * filtered.waves.any(axis=-1, keepdims=True))
+    return replace(
+        filtered, waves=fit_waveforms(windows.samples, model).waves() * filtered.waves.any(axis=-1, keepdims=True)
+    )

@@ -17,7 +17,7 @@ from processing.segmentation.moukadem import srbf, sse
 from processing.segmentation.moukadem.classification import shape_difference
 from processing.segmentation.moukadem.parameters import Parameters
 from processing.segmentation.moukadem.shape_features import SHAPES
-from processing.segmentation.moukadem.smatrix import FRAME_RATE_HZ, prepared, s_matrix
+from processing.segmentation.moukadem.smatrix import FRAME_RATE_HZ, high_passed_trace, s_matrix
 from processing.training.example import Example
 
 FRAMES_A_RECORDING = 200
@@ -41,7 +41,7 @@ def fit_segmenters(examples: Sequence[Example], progress: Progress = no_progress
     for done, example in enumerate(examples):
         progress(done / len(examples))
         recording = Recording.from_samples(example.samples, ANALYSIS_RATE_HZ)
-        trace = prepared(recording)
+        trace = high_passed_trace(recording)
         described, wanted = _frames(trace, example)
         chosen = rng.permutation(len(wanted))[:FRAMES_A_RECORDING]
         inputs.append(described[chosen])

@@ -65,9 +65,9 @@ def calibrate(recordings: Sequence[Scored]) -> Calibration:
     patients = [each for each in by_patient(recordings).values() if any(one.stretches for one in each)]
     truth = np.array([each[0].example.facts["Murmur"] for each in patients])
     judged = [(leading(one.stretches), one.example.targets) for each in patients for one in each if one.stretches]
-    heard = np.array([targets[[SYSTOLIC, DIASTOLIC]] for _, targets in judged])
-    known = (heard == 1).any(axis=1) | (heard == 0).all(axis=1)
-    murmur = _logistic(np.array([[scores.murmur] for scores, _ in judged])[known], (heard == 1).any(axis=1)[known])
+    labelled = np.array([targets[[SYSTOLIC, DIASTOLIC]] for _, targets in judged])
+    known = (labelled == 1).any(axis=1) | (labelled == 0).all(axis=1)
+    murmur = _logistic(np.array([[scores.murmur] for scores, _ in judged])[known], (labelled == 1).any(axis=1)[known])
     # Experts marked patients as unknown, not recordings. Doubt matters only where no murmur is likely.
     signs = [np.array([leading(one.stretches).doubts for one in each if one.stretches]) for each in patients]
     open_case = (truth != "Present") & [np.dot(murmur, (each[:, -1].max(), 1)) < 0 for each in signs]
@@ -111,8 +111,11 @@ def _tables(patients: Sequence[Sequence[Scored]], calibration: Calibration) -> F
             if each.stretches:
                 scores = leading(each.stretches)
                 flawed = bool(flaw_of(scores, each.example.segmentation.quality))
-                chance, doubt = probability_of(scores.murmur, calibration), doubt_of(scores, calibration, flawed=flawed)
-                tables[:, row, column] = chance, doubt, flawed, special.expit(scores.outputs[LOUD])
+                probability, doubt = (
+                    probability_of(scores.murmur, calibration),
+                    doubt_of(scores, calibration, flawed=flawed),
+                )
+                tables[:, row, column] = probability, doubt, flawed, special.expit(scores.outputs[LOUD])
     return tables
 
 

@@ -127,12 +127,12 @@ def _circor_targets(facts: dict[str, str], site: str | None) -> Float32:
     if facts["Murmur"] == "Unknown":
         targets[:ANSWERS], targets[DOUBT] = UNKNOWN, 1
     elif facts["Murmur"] == "Present":
-        heard = site in facts.get("Murmur locations", "").split("+")
+        listed = site in facts.get("Murmur locations", "").split("+")
         for column, phase in ((SYSTOLIC, "systolic"), (DIASTOLIC, "diastolic")):
             words = {trait: facts.get(f"{phase.title()} murmur {trait}", "nan").lower() for trait in TRAITS}
             if words["timing"] != "nan":
-                targets[column] = 1 if heard else UNLISTED
-                for trait, word in words.items() if heard else ():
+                targets[column] = 1 if listed else UNLISTED
+                for trait, word in words.items() if listed else ():
                     name_trait(targets, phase, trait, word)
         targets[LOUD] = facts.get("Systolic murmur grading") in LOUD_GRADES
     return targets

@@ -24,7 +24,7 @@ from processing.training.example import Example, log_uniform
 from processing.training.non_cardiac import non_cardiac_sound
 from processing.training.segmenter import masking, time_warp
 from processing.training.segmenter.pathology import add_findings
-from processing.training.segmenter.targets import UNKNOWN, forget_masked, frame_targets
+from processing.training.segmenter.targets import UNKNOWN, drop_masked_targets, frame_targets
 from processing.training.segmenter.tone_hearts import tone_heart
 from processing.training.segmenter.virtual_patients import virtual_patient
 
@@ -171,7 +171,7 @@ class Batches:
             self.noise.cover_bands(rng, power, low=raised or rng.random() < 0.6)
         self.noise.add(rng, power)
         features = network_input(power)
-        forget_masked(features, targets)
+        drop_masked_targets(features, targets)
         return features, targets
 
     def _lift(self, rng: Generator, power: Frames, targets: Frames) -> None:

@@ -82,7 +82,7 @@ class Noise:
         return piece / (float(piece.mean()) * BANDS + 1e-12)
 
     def add(self, rng: Generator, power: Frames) -> None:
-        """Add to `power` in place, each at random: a sound throughout, hiss, a loud burst, and changing skin contact."""
+        """Add to `power` in place, each at random: a sound throughout, hiss, a loud burst, and changing contact."""
         level = float(power.mean()) * BANDS
         if rng.random() < 0.33:
             power += self.piece(rng, len(power)) * level * 10 ** (-rng.uniform(-2, 30) / 10)

@@ -54,7 +54,7 @@ def frame_targets(rng: Generator, example: Example, times_s: Float64) -> Frames:
     return targets
 
 
-def forget_masked(features: Frames, targets: Frames) -> None:
+def drop_masked_targets(features: Frames, targets: Frames) -> None:
     """Drop the targets that the added noise and devices have hidden, lest the network learn to make findings up."""
     labelled = targets[:, :HEART].any(axis=1)
     if np.count_nonzero(labelled) < FRAME_RATE_HZ:

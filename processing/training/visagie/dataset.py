@@ -25,7 +25,7 @@ HOW_TO_LABEL = "put them in subfolders named normal and abnormal, or list them i
 
 
 @dataclass(frozen=True)
-class Known:
+class LabelledCase:
     """A recording that is known to be normal or abnormal."""
 
     path: Path
@@ -37,7 +37,7 @@ class Known:
     site: str | None = None
 
 
-def find_known(paths: Sequence[Path]) -> list[Known]:
+def find_labelled_cases(paths: Sequence[Path]) -> list[LabelledCase]:
     """List the recordings that a `records.csv` beside them, or else a folder's name, calls normal or abnormal.
 
     Failing both, a CirCor recording is abnormal where its patient's file says that a murmur is heard in it. Raises
@@ -45,7 +45,7 @@ def find_known(paths: Sequence[Path]) -> list[Known]:
     """
     entries = find_recordings(paths)
     records = {folder: _records(folder) for folder in {entry.path.parent for entry in entries}}
-    found = [known for entry in entries if (known := _known(entry, records[entry.path.parent]))]
+    found = [known for entry in entries if (known := _labelled_case(entry, records[entry.path.parent]))]
     if not found:
         raise InputError(f"no recording is labelled; {HOW_TO_LABEL}")
     return found
@@ -58,7 +58,7 @@ def _records(folder: Path) -> dict[str, dict[str, str]]:
     return records
 
 
-def _known(entry: RecordingEntry, records: dict[str, dict[str, str]]) -> Known | None:
+def _labelled_case(entry: RecordingEntry, records: dict[str, dict[str, str]]) -> LabelledCase | None:
     path = entry.path
     row = records.get(path.stem) or records.get(path.name) or {}
     # Of the folders, only the one that was given and those under it count.
@@ -72,11 +72,17 @@ def _known(entry: RecordingEntry, records: dict[str, dict[str, str]]) -> Known |
     if answer.casefold() not in ANSWERS:
         raise InputError(f"records.csv: abnormal must be 0 or 1, and is {answer[:20]!r} for {path.stem}")
     person = (row.get("subject") or entry.patient) if facts.database == "other" else facts.person
-    return Known(path, ANSWERS[answer.casefold()], person, facts.database, (entry.folder, entry.patient), entry.site)
+    return LabelledCase(
+        path, ANSWERS[answer.casefold()], person, facts.database, (entry.folder, entry.patient), entry.site
+    )
 
 
 def measure_cases(
-    known: Sequence[Known], progress: Progress, left_out: Callable[[Path, str], None], *, by_patient: bool = False
+    known: Sequence[LabelledCase],
+    progress: Progress,
+    left_out: Callable[[Path, str], None],
+    *,
+    by_patient: bool = False,
 ) -> Cases:
     """Measure the features: a row a recording, or with `by_patient` a row for the four sites of each examination.
 

@@ -41,7 +41,7 @@ def test_the_playhead_follows_what_is_played_not_what_was_sent(player, output):
 
 
 def test_half_speed_halves_the_playhead(player, output):
-    player.set_listening(PlaybackSettings(speed=0.5))
+    player.set_playback_settings(PlaybackSettings(speed=0.5))
     player.play()
     output.advance(2.1)
     assert player.position_s == pytest.approx(1.0, abs=0.005)
@@ -88,8 +88,8 @@ def test_nothing_the_user_does_makes_a_click(player, output):
         player.play,
         lambda: player.seek(1.2345),
         lambda: player.set_loop((1.3, 1.4111)),
-        lambda: player.set_listening(PlaybackSettings(filter="diaphragm", volume=1.0)),
-        lambda: player.set_listening(PlaybackSettings(speed=0.5, filter="bell", volume=1.0)),
+        lambda: player.set_playback_settings(PlaybackSettings(filter="diaphragm", volume=1.0)),
+        lambda: player.set_playback_settings(PlaybackSettings(speed=0.5, filter="bell", volume=1.0)),
         lambda: player.play_span(0.104, 0.207),
         lambda: player.play_clip(tone(0.204, hz=63.0), loop=True),
         player.pause,

@@ -17,7 +17,7 @@ def test_format_1_opens(start):
     (data_folder() / "settings.ini").write_text(FORMAT_1)
     user = start()
     assert theme.colors is DARK
-    assert user.shell.player.listening.volume == 0.25
+    assert user.shell.player.playback_settings.volume == 0.25
     assert user.shell.timeline.frequency.kind == "spectrogram"
 
 
@@ -32,7 +32,7 @@ def test_damaged_settings_fall_back_to_defaults(start, content):
     (data_folder() / "settings.ini").write_bytes(content)
     user = start()
     assert user.shell.timeline.frequency.kind == "stransform"
-    assert user.shell.player.listening.volume == 0.6
+    assert user.shell.player.playback_settings.volume == 0.6
     assert min(user.shell.frame.columns.sizes()) > 150
     user.click(user.shell.frame.transport.filter.buttons["bell"])
     user.press("Ctrl+Q")

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from processing.formats.recordings import read_recording
 from processing.formats.wav import write_wav
-from tests.driver import heart_file
+from tests.driver import banner_button, heart_file
 from tests.mixtures import four_valves, heart_and_lung, moving_sensor, through_chest
 
 
@@ -34,14 +34,14 @@ def test_files_as_channels_can_be_soloed_muted_and_analysed(user, tmp_path, valv
     for button in (lanes[0].solo, lanes[0].mute, lanes[1].mute, lanes[2].mute):
         user.click(button)
     user.settle()
-    assert np.array_equal(document.heard.samples, document.recording.channels[3])
+    assert np.array_equal(document.playback_trace.samples, document.recording.channels[3])
     assert document.recording.channel == 0
 
     user.shell.axis.show(1, 2)
     user.click(lanes[2].analyse)
     user.settle()
     assert (document.recording.channel, user.shell.axis.start_s) == (2, 1)
-    assert np.array_equal(document.heard.samples, document.recording.channels[2])
+    assert np.array_equal(document.playback_trace.samples, document.recording.channels[2])
 
 
 def test_a_source_is_placed_heard_saved_and_opened(user, tmp_path, valves):
@@ -68,7 +68,7 @@ def test_a_source_is_placed_heard_saved_and_opened(user, tmp_path, valves):
     user.click(lanes[2].open)
     user.settle()
     assert np.array_equal(user.shell.document.recording.channels[0], a2.samples)
-    user.click(user.shell.banners.choice("source", "Back to the separation"))
+    user.click(banner_button(user.shell.banners, "source", "Back to the separation"))
     user.settle()
     assert controller.panel.isVisible() and len(controller.panel.result.content.lanes) == 4
 

@@ -1,7 +1,7 @@
 import csv
 
 from tests.clinic import clinic_folder
-from tests.driver import heart_file
+from tests.driver import banner_button, heart_file
 from widgets.common.controls import Disclosure
 
 
@@ -11,14 +11,14 @@ def test_denoise_changes_what_is_heard_and_drawn_and_not_the_findings(user, tmp_
     drawn, segmentation = document.outlines, document.segmentation
     user.press("Ctrl+D")
     user.settle()
-    assert document.heard is document.outlines.sound.trace
-    assert document.heard.between(0.75, 1.0).std() < drawn.sound.trace.between(0.75, 1.0).std() / 5
+    assert document.playback_trace is document.outlines.sound.trace
+    assert document.playback_trace.between(0.75, 1.0).std() < drawn.sound.trace.between(0.75, 1.0).std() / 5
     assert document.segmentation is segmentation
 
     user.open(heart_file(tmp_path / "next.wav", duration_s=4))
-    assert document.heard.duration_s == 4 and document.heard.rate_hz == 2000
-    user.click(user.shell.banners.choice("denoise", "Back to the original"))
-    assert document.heard.rate_hz == 4000 and "denoise" not in user.shell.banners.texts
+    assert document.playback_trace.duration_s == 4 and document.playback_trace.rate_hz == 2000
+    user.click(banner_button(user.shell.banners, "denoise", "Back to the original"))
+    assert document.playback_trace.rate_hz == 4000 and "denoise" not in user.shell.banners.texts
 
 
 def test_the_screen_waits_under_advanced_then_exports_and_retrains(user, tmp_path):

@@ -6,7 +6,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
 from tests.data import DATA, needs_data
-from tests.driver import heart_file
+from tests.driver import banner_button, heart_file
 
 
 def shown_rate(user):
@@ -19,7 +19,7 @@ def test_with_no_file_a_synthetic_heart_invites_to_open_one(user, tmp_path):
     assert user.shell.frame.top_bar.synthetic.isVisible()
     assert 50 < shown_rate(user) < 100
     user.will_choose(heart_file(tmp_path / "mine.wav"))
-    user.click(user.shell.banners.choice("invitation", "Open a recording…"))
+    user.click(banner_button(user.shell.banners, "invitation", "Open a recording…"))
     user.settle()
     assert user.window.windowTitle() == "mine.wav – Precordium"
     assert not user.shell.frame.top_bar.synthetic.isVisible()
@@ -114,7 +114,7 @@ def test_recent_files_and_preferences_survive_a_restart(start, tmp_path):
     user.press("Ctrl+Q")
 
     user = start()
-    assert user.shell.player.listening.filter == "bell"
+    assert user.shell.player.playback_settings.filter == "bell"
     recent = user.shell.menus.actions["Open recent"].menu()
     recent.aboutToShow.emit()
     recent.actions()[0].trigger()

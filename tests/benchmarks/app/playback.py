@@ -45,9 +45,9 @@ def once(player, trace):
 
 def slowed(player, trace):
     player.load(trace)
-    player.set_listening(PlaybackSettings(speed=0.5))
+    player.set_playback_settings(PlaybackSettings(speed=0.5))
     heard = record_back(lambda _: (player.play(), listen(player, 30)))
-    player.set_listening(PlaybackSettings())
+    player.set_playback_settings(PlaybackSettings())
     heard = soxr.resample(heard, RATE_HZ, trace.rate_hz)
     matches = []
     for sound in segment(Recording.from_samples(trace.samples, trace.rate_hz), "sse").sounds:

@@ -12,7 +12,7 @@ from sklearn.metrics import roc_auc_score
 
 from processing.formats.folders import find_recordings
 from processing.progress import no_progress
-from processing.training.visagie.dataset import Known, find_known, measure_cases
+from processing.training.visagie.dataset import LabelledCase, find_labelled_cases, measure_cases
 from processing.training.visagie.fit import folds, train
 from tests.benchmarks.screening.adults import ADULTS, diagnoses
 from tests.data import DATA
@@ -65,7 +65,9 @@ def report(cases):
 def report_adults():
     lesions = diagnoses()
     known = [
-        Known(each.path, bool(lesions[each.patient]), each.patient, "bmd-hs", (each.folder, each.patient), each.site)
+        LabelledCase(
+            each.path, bool(lesions[each.patient]), each.patient, "bmd-hs", (each.folder, each.patient), each.site
+        )
         for each in find_recordings([ADULTS])
     ]
     print("| Rows | Normal / abnormal | AUROC | Sensitivity | Specificity |")
@@ -78,7 +80,7 @@ def report_adults():
 if __name__ == "__main__" and "--adults" in sys.argv:
     report_adults()
 elif __name__ == "__main__":
-    known = find_known([DATA / "cinc2016", *sorted((DATA / "circor").glob("*_MV.flac"))])
+    known = find_labelled_cases([DATA / "cinc2016", *sorted((DATA / "circor").glob("*_MV.flac"))])
     measured = measure_cases(known, no_progress, lambda *_: None)
     print(f"{len(measured.table)} of {len(known)} recordings are judged")
     report(measured)

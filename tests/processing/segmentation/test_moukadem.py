@@ -12,7 +12,7 @@ from processing.recording import Recording, Trace
 from processing.segmentation import segment
 from processing.segmentation.moukadem.classification import OTHER, named_by_shape
 from processing.segmentation.moukadem.shape_features import SHAPES
-from processing.segmentation.moukadem.smatrix import prepared
+from processing.segmentation.moukadem.smatrix import high_passed_trace
 from tests.data import DATA, needs_data
 from tests.signals import assert_same_sounds, heart
 
@@ -109,7 +109,7 @@ def test_shape_names_real_sounds_whatever_the_rhythm_said(naming):
     recording = read_recording(DATA / "cinc2016" / "a0011.flac")
     sounds = segment(recording, "sse").sounds[:8]
     misnamed = [replace(sound, state=OTHER[sound.state]) for sound in sounds]
-    renamed = named_by_shape(prepared(recording), [sounds, misnamed], naming, no_progress)
+    renamed = named_by_shape(high_passed_trace(recording), [sounds, misnamed], naming, no_progress)
     assert [sound.state for sound in renamed] == 2 * [sound.state for sound in sounds]
 
 

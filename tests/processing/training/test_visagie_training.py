@@ -7,7 +7,7 @@ import pytest
 from processing.errors import InputError
 from processing.screening.visagie.feature_names import FEATURES
 from processing.screening.visagie.model import read_model, write_model
-from processing.training.visagie.dataset import find_known
+from processing.training.visagie.dataset import find_labelled_cases
 from processing.training.visagie.fit import Cases, folds, overlap_factors, train
 
 VERSION_1 = {
@@ -105,8 +105,8 @@ def test_labels_come_from_records_or_from_folder_names(tmp_path):
     for name in ("Abnormal/7_AV.wav", "Abnormal/7_MV.wav", "listed.wav", "unlisted.wav"):
         (clinic / name).touch()
     (clinic / "records.csv").write_text("Our clinic\nRecord; Abnormal; Subject\nlisted; No; Ann\n", "utf-16")
-    found = {each.path.stem: (each.abnormal, each.person) for each in find_known([clinic])}
+    found = {each.path.stem: (each.abnormal, each.person) for each in find_labelled_cases([clinic])}
     assert found == {"7_AV": (True, "7"), "7_MV": (True, "7"), "listed": (False, "Ann")}
     (clinic / "records.csv").write_text("record,abnormal\nlisted,maybe\n")
     with pytest.raises(InputError, match="must be 0 or 1, and is 'maybe' for listed"):
-        find_known([clinic])
+        find_labelled_cases([clinic])

@@ -16,7 +16,7 @@ from app.workspaces.annotate.storage.sidecars import read_section, stored_work
 from processing.annotations import Label
 from processing.formats.labels import read_labels
 from processing.formats.labels.sidecar import sidecar_path
-from tests.driver import heart_file
+from tests.driver import banner_button, heart_file
 from tests.labels import refuse_writes
 
 ROOT = Path(__file__).parents[4]
@@ -121,7 +121,7 @@ def test_a_second_window_is_never_overwritten(start, audio, choice, winner):
     add_note(first, "theirs")
     add_note(second, "mine")
     assert "not overwritten" in second.shell.banners.texts["labels place"] and notes(audio) == {"theirs"}
-    second.shell.banners.choice("labels place", choice).click()
+    banner_button(second.shell.banners, "labels place", choice).click()
     session = second.controllers.labels
     session.flush()
     assert notes(audio) == {winner} and session.labels.named("mine", "theirs")[0].text == winner
@@ -141,7 +141,7 @@ def test_a_newer_file_and_changed_audio_are_pointed_out(user, audio):
 
     user.open(heart_file(audio, duration_s=4.5, bpm=90))
     assert len(session.labels) == 10 and document.corrected is None
-    banners.choice("labels audio", "Keep them").click()
+    banner_button(banners, "labels audio", "Keep them").click()
     assert len(document.corrected.sounds) == 10
 
 

@@ -10,7 +10,7 @@ from processing.formats.labels import read_labels, write_labels
 from processing.formats.wav import write_wav
 from processing.labelling.cycle import with_phases
 from tests.annotators import become, work
-from tests.driver import heart_file
+from tests.driver import banner_button, heart_file
 from tests.labels import beats, plain
 
 
@@ -39,7 +39,7 @@ def test_a_file_beside_the_recording_is_offered_and_no_file_is_replaced_unasked(
     user.open(audio)
     session, banners = user.controllers.labels, user.shell.banners
     assert not audio.with_name("heart.wav.labels.json").exists()
-    user.click(banners.choice("label file", "Use them"))
+    user.click(banner_button(banners, "label file", "Use them"))
     user.settle()
     assert plain(session.labels) == plain(beats(5, period_s=0.6)) and user.shell.findings.rate.text() == "100"
 
@@ -157,14 +157,14 @@ def test_the_end_of_the_list_names_hidden_and_flagged_work_and_is_withdrawn_when
     work(user, "Shift+D")
     assert "outcome" not in banners.texts
     work(user, "D")
-    banners.choice("outcome", "List all and go on").click()
+    banner_button(banners, "outcome", "List all and go on").click()
     user.settle()
     assert user.shell.loader.path == cy
     work(user, "D")
-    banners.choice("outcome", "Open the next flagged").click()
+    banner_button(banners, "outcome", "Open the next flagged").click()
     user.settle()
     assert user.shell.loader.path == ann
     work(user, "F", "D")
-    assert banners.choice("outcome", "Export a data set…").isVisible()
+    assert banner_button(banners, "outcome", "Export a data set…").isVisible()
     become(user, "Ben", own_set=True)
     assert "outcome" not in banners.texts

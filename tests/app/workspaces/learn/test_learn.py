@@ -13,6 +13,7 @@ from processing.synthesis import shipped_preset, synthesize
 from processing.synthesis.export import save_auscultation
 from processing.teaching.units import UNITS
 from processing.teaching.wiggers import diagram_content
+from tests.driver import banner_button
 from tests.student import Student
 from widgets.common.theme import theme
 from widgets.learn.conditions import ConditionList
@@ -114,6 +115,14 @@ def test_a_teacher_changes_a_copy_and_is_told_of_an_error(student, monkeypatch):
     path.write_text(path.read_text().replace("grade = 6", "grade = 9"))
     user.wait_until(lambda: "murmur 1: grade must be" in user.shell.banners.texts.get("presets", ""))
     assert student.patient.murmurs[0].grade == 6
+
+
+def test_a_faulty_preset_is_reported_when_learn_first_opens(user):
+    presets_folder().mkdir(parents=True)
+    (presets_folder() / "bad.toml").write_text('title = "Bad"\nheart_rate_bpm = 500')
+    Student(user, mode=None)
+    assert "bad.toml: heart_rate_bpm must be" in user.shell.banners.texts["presets"]
+    assert banner_button(user.shell.banners, "presets", "Show the folder").isVisible()
 
 
 def test_a_folder_quiz_is_tapped_and_exported(student, tmp_path):
@@ -239,8 +248,8 @@ def test_headphones_are_advised_once_when_a_gallop_first_plays(student):
     student.pick("aortic-regurgitation")
     assert "headphones" not in banners.texts
     student.pick("s3-gallop")
-    banners.choice("headphones", "Turn on Small speakers").click()
-    assert student.user.shell.player.listening.small_speakers
+    banner_button(banners, "headphones", "Turn on Small speakers").click()
+    assert student.user.shell.player.playback_settings.small_speakers
     student.user.click(student.user.shell.frame.transport.small_speakers)
     student.pick("s4-gallop")
     assert "headphones" not in banners.texts

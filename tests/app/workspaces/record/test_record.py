@@ -8,6 +8,7 @@ from app.core.paths import data_folder
 from app.workspaces.annotate.storage.sidecars import read_section, stored_work
 from app.workspaces.record.visit import Visit
 from processing.formats.recordings import read_recording
+from tests.driver import banner_button
 from tests.signals import heart
 from widgets.common.controls import choose
 
@@ -209,7 +210,7 @@ def test_an_interrupted_recording_is_kept(nurse, cause):
 
 def test_a_live_heart_is_not_called_synthetic(user):
     user.shell.loader.show_demo()
-    invitation = user.shell.banners.choice("invitation", "Open a recording…")
+    invitation = banner_button(user.shell.banners, "invitation", "Open a recording…")
     Nurse(user)
     assert (user.window.windowTitle(), invitation.isVisible()) == ("Record – Precordium", False)
     user.press("Ctrl+1")
