@@ -2,20 +2,18 @@
 
 import sys
 from collections import defaultdict
-from importlib.util import find_spec
 from pathlib import Path
 
 import click
 
-from app.cli.messages import REFUSED, progress_bar, refusing, say
+from app.cli.messages import ANY_PATH, REFUSED, progress_bar, refusing, say
+from app.core.train_extra import missing_libraries
 from processing.errors import InputError
 from processing.formats.folders import find_recordings
 from processing.training.datasets import LabelledRecording
 
 # So that no one hospital or stethoscope outweighs the others.
 MOST_OF_A_DATABASE = 150
-
-_PATH = click.Path(path_type=Path, readable=False)
 
 
 @click.group("fit")
@@ -24,8 +22,8 @@ def command() -> None:
 
 
 @command.command("segmenters")
-@click.argument("paths", metavar="PATH…", nargs=-1, required=True, type=_PATH)
-@click.option("--out", required=True, type=_PATH, metavar="FILE.npz", help="The parameters to write.")
+@click.argument("paths", metavar="PATH…", nargs=-1, required=True, type=ANY_PATH)
+@click.option("--out", required=True, type=ANY_PATH, metavar="FILE.npz", help="The parameters to write.")
 def segmenters(paths: tuple[Path, ...], out: Path) -> None:
     """Fit SRBF's network, and the examples that name S1 and S2 by shape.
 
@@ -54,8 +52,8 @@ def segmenters(paths: tuple[Path, ...], out: Path) -> None:
 
 
 @command.command("screen")
-@click.argument("paths", metavar="FOLDER…", nargs=-1, required=True, type=_PATH)
-@click.option("--out", required=True, type=_PATH, metavar="FILE.json", help="The model to write.")
+@click.argument("paths", metavar="FOLDER…", nargs=-1, required=True, type=ANY_PATH)
+@click.option("--out", required=True, type=ANY_PATH, metavar="FILE.json", help="The model to write.")
 @click.option("--by-patient", is_flag=True, help="Take each patient's four sites together, as the thesis does.")
 def screen(paths: tuple[Path, ...], out: Path, by_patient: bool) -> None:
     """Train Visagie's screen on recordings that are known to be normal or abnormal.
@@ -64,7 +62,7 @@ def screen(paths: tuple[Path, ...], out: Path, by_patient: bool) -> None:
     record, abnormal (0 or 1) and optionally subject. Recordings too poor to judge are named and left out.
     """
     from processing.screening.visagie.model import write_model
-    from processing.training.visagie.dataset import find_known, measure_cases
+    from processing.training.visagie.dataset import find_labelled_cases, measure_cases
     from processing.training.visagie.fit import train
 
     _check(paths, out, ".json")
@@ -75,7 +73,7 @@ def screen(paths: tuple[Path, ...], out: Path, by_patient: bool) -> None:
         say(path, f"left out: {cause}")
 
     with refusing(paths[0]):
-        known = find_known(paths)
+        known = find_labelled_cases(paths)
         if others := len(find_recordings(paths)) - len(known):
             print(f"{others} recordings have no label or are marked as poor, and are left out", file=sys.stderr)
         with progress_bar("Measuring") as progress:
@@ -95,15 +93,15 @@ def screen(paths: tuple[Path, ...], out: Path, by_patient: bool) -> None:
 
 
 @command.command("murmur")
-@click.argument("paths", metavar="FOLDER…", nargs=-1, required=True, type=_PATH)
-@click.option("--out", required=True, type=_PATH, metavar="FILE.npz", help="The model to write.")
+@click.argument("paths", metavar="FOLDER…", nargs=-1, required=True, type=ANY_PATH)
+@click.option("--out", required=True, type=ANY_PATH, metavar="FILE.npz", help="The model to write.")
 @click.option("--steps", type=click.IntRange(1), default=3500, show_default=True, help="For each of ten networks.")
 @click.option(
     "--generated", type=click.IntRange(0), default=1200, show_default=True, help="Generated patients to learn from too."
 )
 @click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=0, show_default=True, help="For all that is random.")
 @click.option("--recalibrate", is_flag=True, help="Keep the shipped networks, as after a change of the segmenter.")
-@click.option("--referral", type=_PATH, metavar="FILE.json", help="Also fit the referral model, and write it here.")
+@click.option("--referral", type=ANY_PATH, metavar="FILE.json", help="Also fit the referral model, and write it here.")
 def murmur(
     paths: tuple[Path, ...], out: Path, steps: int, generated: int, seed: int, recalibrate: bool, referral: Path | None
 ) -> None:
@@ -116,8 +114,8 @@ def murmur(
     if referral:
         _check(paths, referral, ".json", "--referral")
     with refusing("precordium fit murmur"):
-        if not (recalibrate or find_spec("torch")):
-            raise InputError('it needs the “train” extra; in the source folder, run: pip install ".[train]"')
+        if not recalibrate and (advice := missing_libraries(["torch"])):
+            raise InputError(advice)
     found = [entry.path for entry in find_recordings(paths)]
     with progress_bar("Reading") as progress:
         examples = read_examples(found, progress, say)

@@ -2,20 +2,23 @@
 
 import os
 import sys
-from importlib.util import find_spec
+from functools import partial
 from pathlib import Path
 
 import click
 
-from app.cli.messages import REFUSED, progress_bar, refusing, say
+from app.cli.messages import ANY_PATH, REFUSED, progress_bar, refusing, say
+from app.core.train_extra import missing_libraries
 from processing.errors import InputError
 from processing.training.datasets import LabelledRecording
 
 DATABASES = ("circor", "a", "b", "c", "e", "f")
 
+_paths_option = partial(click.option, multiple=True, type=ANY_PATH, metavar="PATH")
+
 
 @click.command("train")
-@click.argument("paths", metavar="PATH…", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
+@click.argument("paths", metavar="PATH…", nargs=-1, required=True, type=ANY_PATH)
 @click.option("--out", required=True, type=click.Path(path_type=Path), metavar="FILE.onnx", help="The model to write.")
 @click.option("--fine-tune", is_flag=True, help="Adapt the shipped model to your labels, instead of starting afresh.")
 @click.option("--from", "base", type=click.Path(path_type=Path), metavar="FILE.onnx", help="Fine-tune this model.")
@@ -31,25 +34,10 @@ DATABASES = ("circor", "a", "b", "c", "e", "f")
     type=click.Choice(DATABASES),
     help="Train without CirCor, or without one database of CinC 2016. May be repeated.",
 )
-@click.option(
-    "--non-cardiac",
-    multiple=True,
-    type=click.Path(path_type=Path, readable=False),
-    metavar="PATH",
-    help="Recordings with no heart in them, for the model to refuse. May be repeated.",
-)
-@click.option(
-    "--noise",
-    multiple=True,
-    type=click.Path(path_type=Path, readable=False),
-    metavar="PATH",
-    help="Recordings to mix in as noise, such as lung sounds. May be repeated.",
-)
-@click.option(
+@_paths_option("--non-cardiac", help="Recordings with no heart in them, for the model to refuse. May be repeated.")
+@_paths_option("--noise", help="Recordings to mix in as noise, such as lung sounds. May be repeated.")
+@_paths_option(
     "--unmarked",
-    multiple=True,
-    type=click.Path(path_type=Path, readable=False),
-    metavar="PATH",
     help="Hearts with no labels, such as those of a new device. The model learns where it agrees with itself.",
 )
 @click.option("--steps", type=click.IntRange(1), help="Training steps.  [default: 20000; 400 to fine-tune]")
@@ -91,8 +79,8 @@ def command(
 
     # Everything that can be checked is checked now, not after half an hour's work.
     with refusing("precordium train"):
-        if not (find_spec("torch") and find_spec("onnx")):
-            raise InputError('it needs the “train” extra; in the source folder, run: pip install ".[train]"')
+        if advice := missing_libraries():
+            raise InputError(advice)
         if base:
             load_model(base)
     for path in (*paths, *non_cardiac, *noise, *unmarked):

@@ -31,14 +31,23 @@ def run(*arguments):
 
 
 def test_without_torch_it_says_what_to_install(folder, monkeypatch):
-    monkeypatch.setattr("app.cli.commands.train.find_spec", lambda name: None)
+    monkeypatch.setattr("app.core.train_extra.find_spec", lambda name: None)
     result = run(folder, "--out", folder / "model.onnx")
     assert (result.exit_code, result.stderr.count("\n")) == (1, 1)
-    assert ".[train]" in result.stderr
+    assert "pip install" in result.stderr and '"torch==' in result.stderr and '"onnx>=' in result.stderr
+
+
+def test_the_self_contained_app_does_not_advise_pip(folder, monkeypatch):
+    monkeypatch.setattr("app.core.train_extra.find_spec", lambda name: None)
+    monkeypatch.setattr("sys.frozen", True, raising=False)
+    for arguments in (["train", "--out", folder / "model.onnx"], ["fit", "murmur", "--out", folder / "model.npz"]):
+        result = CliRunner().invoke(precordium, [*map(str, arguments), str(folder)], catch_exceptions=False)
+        assert (result.exit_code, result.stderr.count("\n")) == (1, 1)
+        assert "self-contained app" in result.stderr and "pip" not in result.stderr
 
 
 def test_what_cannot_work_is_refused_before_training(folder, tmp_path, monkeypatch):
-    monkeypatch.setattr("app.cli.commands.train.find_spec", lambda name: True)
+    monkeypatch.setattr("app.core.train_extra.find_spec", lambda name: True)
     out = tmp_path / "model.onnx"
     heart_file(tmp_path / "bare" / "two.wav")
     (tmp_path / "folder.onnx").mkdir()

@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-import sys
 import time
-import tomllib
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from importlib.metadata import PackageNotFoundError, requires
-from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -18,6 +13,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 
 from app.core.paths import data_folder
+from app.core.train_extra import missing_libraries
 from app.workspaces.annotate.queue.work_queue import WorkQueue
 from app.workspaces.annotate.session import LabelSession
 from app.workspaces.annotate.team.worker_process import run_in_process
@@ -36,14 +32,10 @@ if TYPE_CHECKING:
     from app.window.shell import Shell
 
 JOB = BANNER = "fine-tune"
-PROJECT_FILE = Path(__file__).parents[4] / "pyproject.toml"
 PLAN = (
     "The shipped model is trained further on the {done} that are done. About a quarter of the patients are held out, "
     "and the model in use and the new one are both scored on them. You then choose which to use.\n\n"
     "It takes some minutes, and you can go on labelling. The bar at the top shows the progress, and stops it."
-)
-INSTALL = (
-    "Fine-tuning needs PyTorch and ONNX, which are not installed. Run this in a terminal, and start Precordium again:"
 )
 FROZEN = (
     "Fine-tuning needs PyTorch, which the self-contained app does not have. Export a data set with its audio, install "
@@ -62,7 +54,7 @@ class FineTuning:
     def ask(self) -> None:
         """Say what fine-tuning does and needs, and start it if the user agrees."""
         done = sum(each.status == "done" for each in self._queue.summaries.values())
-        obstacle = missing_libraries()
+        obstacle = missing_libraries(frozen_advice=FROZEN)
         if self._shell.jobs.running(JOB):
             obstacle = "Fine-tuning is running. The bar at the top shows the progress, and stops it."
         elif not obstacle and done < FEWEST_RECORDINGS:
@@ -102,30 +94,6 @@ class FineTuning:
 
     def _failed(self, problem: str) -> None:
         self._shell.banners.show_message(BANNER, f"There is no new model: {problem}.", warning=True, keep=True)
-
-
-def missing_libraries() -> str:
-    """Return what the user must install in order to fine-tune, and how; empty if nothing."""
-    if find_spec("torch") and find_spec("onnx"):
-        return ""
-    if getattr(sys, "frozen", False):
-        return FROZEN
-    # An environment that uv made has no pip.
-    python = f'"{sys.executable}"'
-    installer = f"{python} -m pip install" if find_spec("pip") else f"uv pip install --python {python}"
-    return f"{INSTALL}\n\n{installer} " + " ".join(f'"{each}"' for each in _train_extra())
-
-
-def _train_extra() -> list[str]:
-    """The requirements of the “train” extra. The launcher runs a checkout, which has no package metadata."""
-    if PROJECT_FILE.is_file():
-        project = tomllib.loads(PROJECT_FILE.read_text(encoding="utf-8")).get("project", {})
-        if project.get("name") == "precordium":
-            return list(project["optional-dependencies"]["train"])
-    with suppress(PackageNotFoundError):
-        marked = (each.partition(";") for each in requires("precordium") or ())
-        return [name.strip() for name, _, marker in marked if "train" in marker]
-    return ["torch", "onnx"]
 
 
 def _fine_tune(

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
+from app.core import train_extra
 from app.workspaces.annotate.storage.sidecars import label_store, stored_work
 from app.workspaces.annotate.team import fine_tuning
 from app.workspaces.annotate.team.worker_process import run_in_process
@@ -21,7 +22,7 @@ from processing.formats.labels.native import Stored
 from processing.formats.labels.work_status import audio_field
 from processing.labelling.names import SOUNDS
 from tests.annotators import become, dialog_of, work
-from tests.driver import heart_file
+from tests.driver import banner_button, heart_file
 from tests.labels import beats, plain
 
 TINY_MODEL = Path(__file__).parents[3] / "processing/segmentation/model-v1.onnx"
@@ -199,11 +200,11 @@ def test_fine_tuning_scores_held_out_patients_and_renews_only_the_unchecked(anno
         user.editor.fine_tuning.ask()
         return user.window.findChildren(fine_tuning.FormDialog)[-1]
 
-    monkeypatch.setattr(fine_tuning, "find_spec", lambda _: None)
+    monkeypatch.setattr(train_extra, "find_spec", lambda _: None)
     dialog = fine_tune()
-    assert not dialog.confirm.isEnabled() and "pip install" in fine_tuning.missing_libraries()
+    assert not dialog.confirm.isEnabled() and "pip install" in train_extra.missing_libraries()
     dialog.close()
-    monkeypatch.setattr(fine_tuning, "find_spec", lambda _: True)
+    monkeypatch.setattr(train_extra, "find_spec", lambda _: True)
     user.shell.banners.show_message("fine-tune", "There is no new model: it was stopped.", keep=True)
     fine_tune().confirm.click()
     assert "fine-tune" not in user.shell.banners.texts
@@ -213,7 +214,7 @@ def test_fine_tuning_scores_held_out_patients_and_renews_only_the_unchecked(anno
         "no better" in text and f"F1 on {4 - len(trained)} held-out" in text and "1.000 with the model in use" in text
     )
     done = stored_work(paths[0])
-    user.shell.banners.choice("fine-tune", "Use the new model").click()
+    banner_button(user.shell.banners, "fine-tune", "Use the new model").click()
     user.settle()
     assert [label for label in user.session.labels if not label.proposed] == checked and stored_work(paths[0]) == done
     assert all(label.origin != old for label in user.session.labels.proposals)
@@ -221,8 +222,8 @@ def test_fine_tuning_scores_held_out_patients_and_renews_only_the_unchecked(anno
 
 @pytest.mark.parametrize(("present", "installer"), [("pip", "-m pip install"), ("", "uv pip install --python")])
 def test_the_advice_installs_the_versions_of_the_train_extra(monkeypatch, present, installer):
-    monkeypatch.setattr(fine_tuning, "find_spec", lambda name: name == present)
-    command = fine_tuning.missing_libraries().splitlines()[-1]
+    monkeypatch.setattr(train_extra, "find_spec", lambda name: name == present)
+    command = train_extra.missing_libraries().splitlines()[-1]
     assert installer in command and '"torch==' in command and '"onnx>=' in command
 
 
