@@ -77,6 +77,8 @@ class FramePredictions:
     """The digest of the model."""
     source: tuple[float, int, int]
     """The rate, length and a checksum of the sound, so that these frames are never used for another."""
+    averaged: bool = False
+    """Whether the network could read the sound only after its cycles were averaged."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,8 +27,8 @@ FLAWED_DOUBT = 0.9
 # None of 145 recordings of the tune group is this even. Gain control makes it so, and lifts the pauses into a murmur.
 EVEN_LEVEL_DB, SURE_AT_EVEN_LEVEL = 6.0, 0.95
 EVEN_LEVEL = "Automatic gain control or a steady noise fills the pauses. Turn off any gain control."
-# Clipping turns the inaudible vibrations after S2 into audible ones.
-SURE_OVERDRIVEN = 0.99
+# Clipping turns the inaudible vibrations after S2 into audible ones, and gain control lifts diastole most.
+SURE_IN_DIASTOLE = 0.99
 OVERDRIVEN = "The microphone is overdriven, which can imitate a murmur in diastole. Lower its gain."
 # A gate stays open in a noisy systole and closes in diastole.
 SURE_GATED = 0.9
@@ -82,10 +82,11 @@ def finding_of(stretches: Sequence[Scores], segmentation: Segmentation, calibrat
 
 def _imitation(scores: Scores, faults: Sequence[Fault], calibration: Calibration) -> tuple[str, float]:
     """What in the device can imitate a murmur, and the probability that a murmur then needs; 0 if nothing can."""
-    if "overdriven" in faults and probability_of(scores.systolic, calibration) < calibration.present_from:
-        return OVERDRIVEN, SURE_OVERDRIVEN
+    diastolic_only = probability_of(scores.systolic, calibration) < calibration.present_from
+    if "overdriven" in faults and diastolic_only:
+        return OVERDRIVEN, SURE_IN_DIASTOLE
     if scores.features.level_range_db < EVEN_LEVEL_DB:
-        return EVEN_LEVEL, SURE_AT_EVEN_LEVEL
+        return EVEN_LEVEL, SURE_IN_DIASTOLE if diastolic_only else SURE_AT_EVEN_LEVEL
     return (GATED, SURE_GATED) if "noise-suppression" in faults else ("", 0.0)
 
 

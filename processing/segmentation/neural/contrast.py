@@ -1,4 +1,4 @@
-"""A check of the network against the sound: it can carry the rhythm one sound past the last that is there."""
+"""Checks of the network against the sound: it can add a sound past the last, or take a metronome for a heart."""
 
 from collections.abc import Sequence
 
@@ -17,6 +17,9 @@ CLEAR_RISE = 1.0
 # A sound is missing under this share of the usual rise, and this many nepers under the usual level: one that the
 # recording cuts short has no rise either, but is loud.
 MISSING_SHARE, QUIET = 0.1, 4.0
+# No heart has phases this equal, in logarithms, together with sounds this alike, in nepers of power.
+EQUAL_PHASES, SAME_SOUND = 0.03, 0.15
+WHOLE_SOUND = np.arange(-8, 9)
 
 
 def without_missing_ends(probabilities: Frames, power: Frames, sounds: Sequence[Sound]) -> Frames | None:
@@ -40,3 +43,18 @@ def without_missing_ends(probabilities: Frames, power: Frames, sounds: Sequence[
             cleared = probabilities.copy() if cleared is None else cleared
             cleared[max(frames[end] - BESIDE[-1], 0) : frames[end] + BESIDE[-1], [S1, S2]] = 0
     return cleared
+
+
+def is_metronome(power: Frames, sounds: Sequence[Sound]) -> bool:
+    """Return whether the S1s and S2s among `sounds` are one and the same sound at even intervals."""
+    first = np.array([sound.state == State.S1 for sound in sounds], dtype=bool)
+    if min(first.sum(), (~first).sum()) < FEWEST_OF_A_KIND:
+        return False
+    centres = np.array([sound.centre_s for sound in sounds]) * FRAME_RATE_HZ
+    gaps = np.diff(centres)
+    if abs(np.log(median(gaps[first[:-1]]) / median(gaps[~first[:-1]]))) > EQUAL_PHASES:
+        return False
+    energy = power.take(centres.astype(np.intp)[:, None] + WHOLE_SOUND, axis=0, mode="clip").sum(axis=1) + 1e-20
+    s1, s2 = median(energy[first], axis=0), median(energy[~first], axis=0)
+    # The root lets the fainter bands count, which is where S1 and S2 differ most.
+    return bool(np.average(np.abs(np.log(s1 / s2)), weights=np.sqrt(s1 + s2)) < SAME_SOUND)

@@ -44,9 +44,10 @@ def predict_frames(
         raise InputError("the recording holds samples that are not numbers")
     trace = analysis_trace(recording) if recording.channels.size else Trace(np.zeros(0, np.float32), 1.0)
     power = band_power(trace.samples, part(progress, 0.05, 0.2))
-    probabilities = _denoised(network, power, network.probabilities(power, part(progress, 0.2, 1)))
+    plain = network.probabilities(power, part(progress, 0.2, 1))
+    probabilities = _denoised(network, power, plain)
     trace.samples.flags.writeable = power.flags.writeable = probabilities.flags.writeable = False
-    return FramePredictions(trace, power, probabilities, network.digest, source)
+    return FramePredictions(trace, power, probabilities, network.digest, source, averaged=probabilities is not plain)
 
 
 def _denoised(network: SegmenterModel, power: Frames, probabilities: Frames) -> Frames:

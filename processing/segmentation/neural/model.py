@@ -66,12 +66,12 @@ class SegmenterModel:
         taper = np.minimum(np.arange(1, length + 1, dtype=np.float32), np.arange(length, 0, -1, dtype=np.float32)) ** 2
         starts = np.linspace(0, frames - length, stretches).astype(int)
         for done in range(0, stretches, STRETCHES_AT_ONCE):
-            progress(done / stretches)
             spans = [slice(start, start + length) for start in starts[done : done + STRETCHES_AT_ONCE]]
             batch = self.logits(np.stack([network_input(power[span]) for span in spans]))
             for span, logits in zip(spans, batch.transpose(0, 2, 1).copy(), strict=True):
                 total[: len(logits), span] += taper * _probabilities(logits)
                 weight[span] += taper
+                progress(span.stop / frames)
         progress(1.0)
         total /= weight
         return total.T

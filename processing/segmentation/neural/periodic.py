@@ -17,9 +17,10 @@ FEWEST_CYCLES = 6
 REACH_CYCLES = 4
 # Neighbouring bands overlap, so every second one is enough.
 SEARCHED_BANDS = slice(1, None, 2)
-# The autocorrelation at that lag, in the bands that repeat best. Other bands may hold only noise.
+# The autocorrelation at that lag, in the bands that repeat best. Other bands may hold only noise. Nearly all real
+# hearts of the tune group stay under it, and averaging would erase their variation.
 BEST_BANDS = 4
-LEAST_REPETITION = 0.35
+LEAST_REPETITION = 0.6
 # A cycle is averaged if it is this like its neighbours, or if under its noise it has this share of their sounds. So no
 # early beat or pause is averaged away.
 LEAST_LIKENESS, LEAST_PRESENCE = 0.4, 0.75

@@ -55,7 +55,7 @@ def unreadable_frames(probabilities: Frames) -> NDArray[np.bool_]:
             and probabilities[start:stop, HEART].mean() < LEAST_MEAN_HEART
         ):
             # Smoothing has spread the doubt over the beats on either side.
-            first, last = start + np.flatnonzero(probabilities[start:stop, HEART] < SURE_HEART)[[0, -1]]
+            first, last = start + np.flatnonzero(probabilities[start:stop, HEART] < LEAST_MEAN_HEART)[[0, -1]]
             mask[first : last + 1] |= probabilities[first : last + 1, [S1, S2]].max() > SUSPECTED_SOUND
     for value, shortest_s in ((True, SHORTEST_UNREADABLE_S), (False, SHORTEST_READABLE_S)):
         for start, stop in runs(mask == value).tolist():

@@ -16,7 +16,7 @@ from processing.progress import Progress, no_progress, part
 from processing.recording import Recording
 from processing.segmentation.neural import quality
 from processing.segmentation.neural.candidates import candidates
-from processing.segmentation.neural.contrast import without_missing_ends
+from processing.segmentation.neural.contrast import is_metronome, without_missing_ends
 from processing.segmentation.neural.decoder import decode
 from processing.segmentation.neural.faults import find_faults
 from processing.segmentation.neural.features import FRAME_RATE_HZ, Frames
@@ -52,10 +52,14 @@ def segment(
     sounds, spans, verdict = read_beats(probabilities, (), duration_s, part(progress, 0.9, 0.95))
     order = weigh_order(sounds, probabilities, frames.power, _qrs_onsets_s(recording))
     cleared = without_missing_ends(probabilities, frames.power, sounds)
+    if is_metronome(frames.power, sounds):
+        cleared = np.zeros_like(probabilities)
     if fixed or order.exchange or cleared is not None:
         probabilities = probabilities if cleared is None else cleared
         probabilities = exchanged(probabilities) if order.exchange else probabilities
         sounds, spans, verdict = read_beats(probabilities, fixed, duration_s, part(progress, 0.95, 1))
+    # Averaging makes the beats steady, but their names no surer.
+    in_doubt = order.in_doubt or (frames.averaged and recording.ecg is None)
     result = Segmentation(
         tuple(sounds),
         duration_s,
@@ -65,7 +69,7 @@ def segment(
         unreadable=quality.explain(spans, recording.sound, frames.trace),
         quality=verdict,
         frames=frames,
-        order_in_doubt=order.in_doubt and len(fixed) < CONTRADICTING_SOUNDS,
+        order_in_doubt=in_doubt and len(fixed) < CONTRADICTING_SOUNDS,
         faults=find_faults(recording, frames.trace, sounds),
     )
     progress(1.0)

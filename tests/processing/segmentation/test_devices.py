@@ -3,10 +3,14 @@
 import numpy as np
 import pytest
 
+from processing.annotations import Sound, State
+from processing.formats.recordings import read_recording
 from processing.preprocessing.hum import find_hum
 from processing.preprocessing.normalization import analysis_trace
 from processing.recording import Recording
+from processing.rhythm import measure_rhythm
 from processing.segmentation import segment
+from processing.segmentation.neural.contrast import is_metronome
 from processing.segmentation.neural.features import band_power
 from processing.segmentation.neural.periodic import find_repetition
 from tests.benchmarks import scoring
@@ -39,8 +43,6 @@ def test_flat_tops_are_overdrive():
 
 @needs_data
 def test_clipping_that_a_filter_hides_is_overdrive():
-    from processing.formats.recordings import read_recording
-
     found = segment(read_recording(DATA / "cinc2016" / "f0008.flac"))
     assert (found.faults, found.unreadable) == (("overdriven",), ()) and found.quality != "unusable"
 
@@ -59,7 +61,7 @@ def test_a_looped_heart_is_not_taken_for_hum():
 
 
 def test_averaging_removes_a_knock_and_keeps_a_pause():
-    recording, _ = heart(15)
+    recording, _ = heart(30)
     clean = band_power(analysis_trace(recording).samples).sum(axis=1)
     recording.channels[0, 13_600:13_700] += 0.3 * np.hanning(100)
     recording.channels[0, 32_000:40_000] = 0.01 * np.random.default_rng(1).standard_normal(8000)
@@ -85,3 +87,26 @@ def test_a_noise_free_loop_is_read(name):
         true_s = truth[truth[:, 2] == state, :2].mean(axis=1)
         found_s = [sound.centre_s for sound in found.sounds if sound.state == state]
         assert np.mean(np.abs(np.subtract.outer(true_s, found_s)).min(axis=1) < 0.06) >= 0.9
+
+
+@needs_data
+def test_a_manikin_that_only_averaging_makes_readable_is_steady_but_in_doubt():
+    recording = read_recording(DATA / "manikin" / "mid-systolic-murmur-056.flac")
+    found = segment(recording)
+    rhythm = measure_rhythm(found)
+    assert rhythm.regularity == "regular" and found.order_in_doubt
+    assert rhythm.heart_rate_bpm == pytest.approx(learned.repetition_bpm(recording), abs=1)
+
+
+@pytest.mark.parametrize(("second", "metronome"), [((100, 1.0), True), ((130, 1.0), False), ((100, 0.8), False)])
+def test_a_metronome_has_one_sound_at_even_intervals(second, metronome):
+    time_s = np.arange(720) / 2000
+    ticks = [
+        level * np.sin(2 * np.pi * hz * time_s) * np.exp(-(((time_s - 0.1) / 0.02) ** 2))
+        for hz, level in ((100, 1), second)
+    ]
+    samples = np.tile(np.concatenate(ticks), 12).astype(np.float32)
+    sounds = [Sound((State.S1, State.S2)[each % 2], 0.36 * each + 0.06, 0.36 * each + 0.14) for each in range(24)]
+    assert is_metronome(band_power(samples), sounds) == metronome
+    if metronome:
+        assert segment(Recording.from_samples(samples, 2000)).quality == "unusable"
