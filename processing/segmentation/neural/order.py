@@ -55,12 +55,17 @@ class Order(NamedTuple):
 
 
 def weigh_order(
-    sounds: Sequence[Sound], probabilities: Frames, power: Frames, qrs_onsets_s: Float64 | None = None
+    sounds: Sequence[Sound],
+    probabilities: Frames,
+    power: Frames,
+    qrs_onsets_s: Float64 | None = None,
+    *,
+    averaged: bool = False,
 ) -> Order:
     """Decide whether `sounds` would be likelier with S1 and S2 exchanged, and whether the decision is close.
 
     `probabilities` and `power` are the frames that the sounds were found in. `qrs_onsets_s` are from the ECG, if there
-    is one.
+    is one. `averaged` says that the frames were read only after their cycles were averaged.
     """
     centres_s = np.array([sound.centre_s for sound in sounds])
     first = np.array([sound.state == State.S1 for sound in sounds], dtype=bool)
@@ -78,8 +83,10 @@ def weigh_order(
     log_odds = _network(probabilities[frames], first) + timing + float(others.sum())
     exchange = log_odds < 0
     diastolic = _diastolic_murmur(probabilities) * (-1 if exchange else 1)
-    even = abs(math.log(median(diastoles_s) / median(systoles_s))) < EVEN_PHASES and diastolic > -PLAIN_MURMUR
-    return Order(exchange, even or abs(log_odds) - DIASTOLIC_MURMUR_WEIGHT * max(diastolic, 0) < SURE_LOG_ODDS)
+    # Averaging makes the beats steady, but their names no surer.
+    weak = averaged or abs(math.log(median(diastoles_s) / median(systoles_s))) < EVEN_PHASES
+    unsettled = weak and diastolic > -PLAIN_MURMUR
+    return Order(exchange, unsettled or abs(log_odds) - DIASTOLIC_MURMUR_WEIGHT * max(diastolic, 0) < SURE_LOG_ODDS)
 
 
 def exchanged(probabilities: Frames) -> Frames:

@@ -21,6 +21,8 @@ SEARCHED_BANDS = slice(1, None, 2)
 # hearts of the tune group stay under it, and averaging would erase their variation.
 BEST_BANDS = 4
 LEAST_REPETITION = 0.6
+# The same at each further cycle, up to this share of the recording.
+LEAST_FAR_REPETITION, FAR_SHARE, MOST_FAR_CYCLES = 0.55, 0.6, 14
 # A cycle is averaged if it is this like its neighbours, or if under its noise it has this share of their sounds. So no
 # early beat or pause is averaged away.
 LEAST_LIKENESS, LEAST_PRESENCE = 0.4, 0.75
@@ -53,6 +55,8 @@ def find_repetition(power: Frames) -> Repetition | None:
     if (found := _period(features)) is None:
         return None
     period, bands = found
+    if not _keeps_time(features[:, bands], period):
+        return None
     # The cycles nearest to each frame, all inside the recording.
     count = min(2 * REACH_CYCLES + 1, int((len(power) - 1) / period))
     frames = np.arange(len(power))
@@ -69,6 +73,14 @@ def find_repetition(power: Frames) -> Repetition | None:
     sounds, reached = np.maximum(usual, 0), np.sqrt(np.minimum(power / (median + 1e-20), 1))[:, SEARCHED_BANDS]
     repeats = alike | (over_cycle(sounds * reached[:, bands]) > LEAST_PRESENCE * over_cycle(sounds))
     return Repetition(np.where(repeats[:, None], median, power), sources, repeats)
+
+
+def _keeps_time(features: Frames, period: float) -> bool:
+    """Whether the sound still repeats many cycles later. The steadiest heart has drifted by then."""
+    cycles = min(int(FAR_SHARE * len(features) / period), MOST_FAR_CYCLES)
+    lags = np.rint(np.arange(REACH_CYCLES, cycles + 1) * period).astype(int)
+    least = LEAST_FAR_REPETITION * np.square(features).mean()
+    return all(max((features[at:] * features[:-at]).mean() for at in (lag - 1, lag, lag + 1)) > least for lag in lags)
 
 
 def _period(features: Frames) -> tuple[float, Indices] | None:

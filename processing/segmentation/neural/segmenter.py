@@ -50,7 +50,7 @@ def segment(
     fixed = sorted(fixed, key=lambda sound: sound.start_s)
     probabilities, duration_s = frames.probabilities, recording.duration_s
     sounds, spans, verdict = read_beats(probabilities, (), duration_s, part(progress, 0.9, 0.95))
-    order = weigh_order(sounds, probabilities, frames.power, _qrs_onsets_s(recording))
+    order = weigh_order(sounds, probabilities, frames.power, _qrs_onsets_s(recording), averaged=frames.averaged)
     cleared = without_missing_ends(probabilities, frames.power, sounds)
     if is_metronome(frames.power, sounds):
         cleared = np.zeros_like(probabilities)
@@ -58,8 +58,6 @@ def segment(
         probabilities = probabilities if cleared is None else cleared
         probabilities = exchanged(probabilities) if order.exchange else probabilities
         sounds, spans, verdict = read_beats(probabilities, fixed, duration_s, part(progress, 0.95, 1))
-    # Averaging makes the beats steady, but their names no surer.
-    in_doubt = order.in_doubt or (frames.averaged and recording.ecg is None)
     result = Segmentation(
         tuple(sounds),
         duration_s,
@@ -69,7 +67,7 @@ def segment(
         unreadable=quality.explain(spans, recording.sound, frames.trace),
         quality=verdict,
         frames=frames,
-        order_in_doubt=in_doubt and len(fixed) < CONTRADICTING_SOUNDS,
+        order_in_doubt=order.in_doubt and len(fixed) < CONTRADICTING_SOUNDS,
         faults=find_faults(recording, frames.trace, sounds),
     )
     progress(1.0)
