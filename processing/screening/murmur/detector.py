@@ -112,6 +112,8 @@ def flaw_of(scores: Scores, quality: Quality | None) -> str:
         return "There are too few clear beats."
     if quality != "good":
         return "The sound is poor."
+    if scores.features.averaged:
+        return "The single beats are unclear."
     return "Noise could cover a murmur." if scores.features.headroom_db < LEAST_HEADROOM_DB else ""
 
 

@@ -51,6 +51,8 @@ class MurmurFeatures:
     outlines: dict[SpanPhase, MurmurOutline]
     level_range_db: float
     """How far the loudness of the sound as recorded rises and falls. Automatic gain control narrows it."""
+    averaged: bool
+    """Whether the beats were found only by averaging the cycles."""
 
 
 def murmur_features(
@@ -99,6 +101,7 @@ def stretch_features(recording: Recording, predictions: FramePredictions, beats:
         extra_sounds=extra_sounds,
         outlines=murmur_outlines(profile, extra_sounds or ()),
         level_range_db=_level_range_db(recording.sound.between(beats[0, 0], beats[-1, -1]), recording.rate_hz),
+        averaged=predictions.averaged,
     )
 
 

@@ -9,6 +9,7 @@ from processing.preprocessing.hum import find_hum
 from processing.preprocessing.normalization import analysis_trace
 from processing.recording import Recording
 from processing.rhythm import measure_rhythm
+from processing.screening import detect_murmur
 from processing.segmentation import segment
 from processing.segmentation.neural.contrast import is_metronome
 from processing.segmentation.neural.features import band_power
@@ -96,6 +97,12 @@ def test_a_manikin_that_only_averaging_makes_readable_is_steady_but_in_doubt():
     rhythm = measure_rhythm(found)
     assert rhythm.regularity == "regular" and found.order_in_doubt
     assert rhythm.heart_rate_bpm == pytest.approx(learned.repetition_bpm(recording), abs=1)
+
+
+@needs_data
+def test_a_murmur_is_not_ruled_out_after_averaging():
+    recording = read_recording(DATA / "manikin" / "late-diastolic-murmur-064.flac")
+    assert detect_murmur(recording, segment(recording)).finding != "absent"
 
 
 @pytest.mark.parametrize(("second", "metronome"), [((100, 1.0), True), ((130, 1.0), False), ((100, 0.8), False)])
