@@ -15,8 +15,10 @@ from processing.screening.murmur.network import Weights
 SEGMENTER_SHARE = 0.4
 # What recurs in a normal diastole stays under the sum of these, the second divided by the root of the beats.
 NORMAL_DIASTOLE_DB, SAMPLING_ERROR_DB = 4.5, 5.0
-# Each dB more or less than that counts as one in the log odds, within these limits. A low rumble escapes the measure.
+# Each dB more or less than that counts as one in the log odds, within these limits.
 LIMITS_DB = (-2.0, 4.0)
+# A low or presystolic rumble escapes that measure, but not the outline. That of healthy adults stays under this.
+NORMAL_CONTRAST_DB = 13.0
 # An outline that stands this far above the background is a murmur, whatever its pitch.
 PLAIN_CONTRAST_DB = 20.0
 # Where the networks lean against a continuous murmur by less than this, its measured outline decides.
@@ -72,7 +74,8 @@ def _measured_diastole(features: MurmurFeatures) -> float:
     contrast_db = features.outlines["diastolic"].contrast_db
     # In noise-free sound the tail of an S3 or S4 stands far above the silence, though nobody could hear it.
     most = LIMITS_DB[1] if contrast_db > 0 else 0.0
-    return min(max(excess_db, LIMITS_DB[0]), most) + min(max(contrast_db - PLAIN_CONTRAST_DB, 0) / 2, LIMITS_DB[1])
+    measured = min(max(excess_db, (contrast_db - NORMAL_CONTRAST_DB) / 2, LIMITS_DB[0]), most)
+    return measured + min(max(contrast_db - PLAIN_CONTRAST_DB, 0) / 2, LIMITS_DB[1])
 
 
 def leading(stretches: Sequence[Scores]) -> Scores:
