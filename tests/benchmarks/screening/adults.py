@@ -87,6 +87,14 @@ def report(recordings):
     diastolic = {patient for patient, own in recordings.items() if any(each.murmur.diastolic for _, each in own)}
     print(f"\nA murmur in diastole: {len(diastolic & expected)} of {len(expected)} with a diastolic lesion,", end=" ")
     print(f"{len(diastolic - expected)} of {len(lesions) - len(expected)} without")
+    stenosed = {patient for patient, own in lesions.items() if "mitral_stenosis" in own}
+    snaps = {
+        patient
+        for patient, own in recordings.items()
+        if any(sound.kind == "snap" for _, each in own for sound in each.extra_sounds or ())
+    }
+    print(f"An opening snap: {len(snaps & stenosed)} of {len(stenosed)} with mitral stenosis,", end=" ")
+    print(f"{len(snaps - stenosed)} of {len(lesions) - len(stenosed)} without")
     return counts
 
 
