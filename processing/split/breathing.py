@@ -7,10 +7,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from processing.annotations import Label
-from processing.dsp.arrays import Array
+from processing.dsp.arrays import TINY, Array
 from processing.labelling.names import EXPIRATION, INSPIRATION
 from processing.recording import Trace
-from processing.split.grid import TINY
 from processing.split.periodicity import detrending, p_value_of_periodicity
 from processing.split.result import BreathSource
 

@@ -7,11 +7,11 @@ from scipy import fft
 from scipy.signal.windows import tukey
 
 from processing.annotations import Sound, State, state_between
-from processing.dsp.arrays import Array
+from processing.dsp.arrays import TINY, Array
 from processing.recording import Recording, Trace
 from processing.segmentation.ecg.qrs import QRS_S, qrs_onsets
 from processing.split.breathing import BreathingCues, sample_channel
-from processing.split.grid import LENGTH, RATE_HZ, TIME_MS, TINY, envelope, gate
+from processing.split.grid import LENGTH, RATE_HZ, TIME_MS, envelope, gate
 from processing.split.windows import cut, without_rumble
 
 S1_REACH_MS = 70.0

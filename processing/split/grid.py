@@ -5,7 +5,7 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
 from processing.dsp.analytic import analytic_signal
-from processing.dsp.arrays import Array
+from processing.dsp.arrays import TINY, Array
 from processing.preprocessing.normalization import ANALYSIS_RATE_HZ
 
 RATE_HZ = ANALYSIS_RATE_HZ
@@ -13,7 +13,6 @@ STEP_MS = 1000 / RATE_HZ
 LENGTH = 512  # 256 ms: two components of 60 ms, 100 ms apart, under a loose label
 TIME_MS = (np.arange(LENGTH) - LENGTH // 2) * STEP_MS
 RADIANS_PER_MS = 2 * np.pi * np.arange(LENGTH // 2 + 1) / (LENGTH * STEP_MS)
-TINY = 1e-20  # added to divisors, so that silence gives 0 and not NaN
 
 
 def envelope(waves: Array, *, smooth_ms: float = 0.0) -> Array:

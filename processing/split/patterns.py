@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.dsp.arrays import Array
-from processing.split.grid import TINY
+from processing.dsp.arrays import TINY, Array
 from processing.split.periodicity import follows_breathing
 from processing.split.result import APICAL_SITES, DIRECTED, RESOLUTION_MS, BreathSource, Doubt, Pattern
 

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from processing.dsp.arrays import Array
-from processing.split.grid import TINY
+from processing.dsp.arrays import TINY, Array
 
 SLOWEST_HZ, FASTEST_HZ = 0.1, 0.9  # 6 to 54 breaths a minute
 FASTEST_SHARE = 0.48  # of the heart rate: a faster swing cannot be told from alternans

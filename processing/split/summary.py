@@ -9,10 +9,10 @@ from typing import get_args
 import numpy as np
 
 from processing.annotations import Label
-from processing.dsp.arrays import Array
+from processing.dsp.arrays import TINY, Array
 from processing.labelling.names import LEFT_OUT
 from processing.split.breathing import from_marks
-from processing.split.grid import LENGTH, RATE_HZ, TINY, energy
+from processing.split.grid import LENGTH, RATE_HZ, energy
 from processing.split.measure import BeatBlock, SplitMeasurements
 from processing.split.patterns import Course, is_loud, name_pattern, p2_comes_first, widening
 from processing.split.result import BeatSplit, BreathSource, MethodAgreement, Reason, Split, Waveforms

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import fft
 
 from processing.annotations import Sound
-from processing.dsp.arrays import Array
+from processing.dsp.arrays import TINY, Array
 from processing.preprocessing.normalization import resample
 from processing.recording import Trace
-from processing.split.grid import LENGTH, RATE_HZ, STEP_MS, TIME_MS, TINY, envelope, gate
+from processing.split.grid import LENGTH, RATE_HZ, STEP_MS, TIME_MS, envelope, gate
 from processing.split.models.chirps import CHIRPS
 from processing.split.models.pulse_fit import Fit
 from processing.split.models.pulses import BELLS, RINGS, one_pulse

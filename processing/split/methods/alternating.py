@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.dsp.arrays import Array
+from processing.dsp.arrays import TINY, Array
 from processing.progress import Progress, no_progress
 from processing.split.components import Components, judge, unresolved
-from processing.split.grid import TINY, align, delay, energy, envelope, misfit_weights, peak
+from processing.split.grid import align, delay, energy, envelope, misfit_weights, peak
 from processing.split.methods.renna import IN_ORDER_MS, alternate
 from processing.split.models.mean_beat import Parts, decompose
 from processing.split.models.templates import SUPPORT, TemplateModel, centre, fit_delays

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from processing.dsp.arrays import Array
+from processing.dsp.arrays import TINY, Array
 from processing.progress import Progress, no_progress, part
 from processing.split.components import Components, judge, unresolved
-from processing.split.grid import LENGTH, RATE_HZ, TIME_MS, TINY, delay, energy
+from processing.split.grid import LENGTH, RATE_HZ, TIME_MS, delay, energy
 from processing.split.methods import alternating, pursuit, wavelet
 from processing.split.methods import energy as energy_peaks
 from processing.split.models.pulses import BELLS, two_pulses

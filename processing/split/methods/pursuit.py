@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import fft
 
+from processing.dsp.arrays import TINY
 from processing.progress import Progress, no_progress
 from processing.split.components import Components, judge
-from processing.split.grid import LENGTH, RATE_HZ, STEP_MS, TINY, energy, envelope, peak
+from processing.split.grid import LENGTH, RATE_HZ, STEP_MS, energy, envelope, peak
 from processing.split.models.chirps import fit_chirps
 from processing.split.models.pulse_fit import Fit
 from processing.split.validation.envelope_peaks import (

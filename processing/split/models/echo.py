@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from processing.dsp.arrays import Array
-from processing.split.grid import LENGTH, RADIANS_PER_MS, STEP_MS, TINY, delay, envelope, local_maxima
+from processing.dsp.arrays import TINY, Array
+from processing.split.grid import LENGTH, RADIANS_PER_MS, STEP_MS, delay, envelope, local_maxima
 
 SHORTEST_MS, LONGEST_MS = 14.0, 100.0
 GAINS = np.array([0.25, 0.45, 0.65, 0.8, 0.95])

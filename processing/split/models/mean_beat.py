@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.dsp.arrays import Array
-from processing.split.grid import LENGTH, TIME_MS, TINY, energy, envelope, gate, local_maxima, peak
+from processing.dsp.arrays import TINY, Array
+from processing.split.grid import LENGTH, TIME_MS, energy, envelope, gate, local_maxima, peak
 from processing.split.models.echo import find_echo
 from processing.split.models.pulses import one_pulse, two_pulses
 from processing.split.validation.envelope_peaks import CLOSEST_EXACT_MS, smoothed_envelope, two_peaks

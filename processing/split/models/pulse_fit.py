@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.dsp.arrays import Array
-from processing.split.grid import TINY
+from processing.dsp.arrays import TINY, Array
 
 FIRST_DAMPING = 1e-2
 RIDGE = 1e-5  # keeps two pulses that coincide from cancelling each other at huge amplitudes

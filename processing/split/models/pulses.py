@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from processing.dsp.arrays import Array
-from processing.split.grid import RADIANS_PER_MS, RATE_HZ, TIME_MS, TINY, envelope, gate
+from processing.dsp.arrays import TINY, Array
+from processing.split.grid import RADIANS_PER_MS, RATE_HZ, TIME_MS, envelope, gate
 from processing.split.models.chirps import CHIRPS, LOWEST_HZ, PEAK_MS
 from processing.split.models.pulse_fit import Family, Fit, Pulse, fit_pulses
 

@@ -11,13 +11,12 @@ from scipy import fft, linalg
 from scipy.ndimage import gaussian_filter1d
 
 from processing.dsp.analytic import analytic_spectrum
-from processing.dsp.arrays import Array
+from processing.dsp.arrays import TINY, Array
 from processing.split.grid import (
     LENGTH,
     RADIANS_PER_MS,
     STEP_MS,
     TIME_MS,
-    TINY,
     delay,
     energy,
     envelope,

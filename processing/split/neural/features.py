@@ -6,8 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, linalg
 
-from processing.dsp.arrays import Array
-from processing.split.grid import TINY
+from processing.dsp.arrays import TINY, Array
 
 # One sample a millisecond. The network reads `SAMPLES` of a window's `WINDOW`, from `FIRST_MS` before its middle.
 RATE_HZ = 1000.0

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.dsp.analytic import analytic_signal
-from processing.dsp.arrays import Array
+from processing.dsp.arrays import TINY, Array
 from processing.recording import Trace
-from processing.split.grid import LENGTH, STEP_MS, TIME_MS, TINY, delay, envelope, gate, peak
+from processing.split.grid import LENGTH, STEP_MS, TIME_MS, delay, envelope, gate, peak
 from processing.split.result import BeatSplit, Split
 from processing.transforms import Picture, picture
 

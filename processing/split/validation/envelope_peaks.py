@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from processing.dsp.arrays import Array
+from processing.dsp.arrays import TINY, Array
 from processing.split.components import Components, judge
-from processing.split.grid import LENGTH, STEP_MS, TIME_MS, TINY, energy, envelope
+from processing.split.grid import LENGTH, STEP_MS, TIME_MS, energy, envelope
 from processing.split.windows import Windows
 
 SMOOTH_MS = 2.5  # enough to bridge the gaps between one component's cycles

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
-from processing.dsp.arrays import Array
-from processing.split.grid import RADIANS_PER_MS, TIME_MS, TINY, delay, energy, envelope, gate, peak
+from processing.dsp.arrays import TINY, Array
+from processing.split.grid import RADIANS_PER_MS, TIME_MS, delay, energy, envelope, gate, peak
 from processing.split.models.templates import TemplateModel, fit_delays, placement_penalty
 
 NEAR_MS = 25.0

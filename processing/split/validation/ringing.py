@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
+from processing.dsp.arrays import TINY
 from processing.split.components import Components
-from processing.split.grid import RADIANS_PER_MS, TINY, delay, energy
+from processing.split.grid import RADIANS_PER_MS, delay, energy
 from processing.split.models.templates import TemplateModel, fit_waveforms
 from processing.split.result import Reason
 from processing.split.windows import Windows, without_rumble

@@ -42,7 +42,8 @@ for line in sys.argv[1:]:
 """
 STAND_IN = """
 import os
-print("telemetry disabled:", os.environ.get("ORT_DISABLE_TELEMETRY"), flush=True)
+# One write, so that two workers' lines cannot mix.
+os.write(1, f"telemetry disabled: {os.environ.get('ORT_DISABLE_TELEMETRY')}{os.linesep}".encode())
 os._exit(0)
 """
 
