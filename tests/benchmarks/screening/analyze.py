@@ -6,6 +6,7 @@ timed both at CirCor's published 4 kHz and at 2 kHz. A first run of BioSPPy drop
 """
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -18,7 +19,7 @@ import soxr
 from tests.benchmarks.app.window import repeated
 from tests.data import DATA
 
-USUAL_COUNT, USUAL_S = 200, 30
+USUAL_COUNT, USUAL_S, REPEATS = 200, 30, 3
 PUBLISHED_HZ = 4000
 PEER = """
 import pathlib, sys, soundfile
@@ -67,7 +68,10 @@ def main(scratch):
         print(f"  two cores: {two_s:.1f} s, {one_s / two_s:.2f} times faster", flush=True)
         if count == USUAL_COUNT and "--no-peer" not in sys.argv:
             run(1, "-c", PEER, folder)
-            (own_s, _), (peer_s, peer_mb) = analyze(1, folder), run(1, "-c", PEER, folder)
+            # BioSPPy's minutes average the machine's changes of speed, and one run of seconds would not.
+            before_s = [analyze(1, folder)[0] for _ in range(REPEATS)]
+            peer_s, peer_mb = run(1, "-c", PEER, folder)
+            own_s = statistics.mean(before_s + [analyze(1, folder)[0] for _ in range(REPEATS)])
             print(f"  the {len(list(folder.iterdir()))} that BioSPPy finishes, one core: {own_s:.1f} s")
             print(f"  BioSPPy: {peer_s:.0f} s, {peer_mb:.0f} MB; {peer_s / own_s:.1f} times as long", flush=True)
     for seconds in (USUAL_S, 10 * USUAL_S, 100 * USUAL_S):
