@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
-from processing.dsp.arrays import Array, Float32, Float64, Indices
+from processing.dsp.arrays import Array, Complex64, Float32, Float64, Indices
 from processing.dsp.statistics import median, percentiles
 from processing.preprocessing.normalization import ANALYSIS_RATE_HZ
 from processing.recording import Samples
@@ -109,26 +109,33 @@ def _band_envelopes(samples: Samples) -> Float32:
     step = 1 << max(frames.bit_length() - 3, 0)
     frames = -(-frames // step) * step
     spectrum = fft.rfft(samples.astype(np.float32, copy=False), frames * HOP)
-    envelopes = np.empty((len(BANDS_HZ), frames), np.float32)
-    for envelope, gain in zip(envelopes, _band_gains(frames), strict=True):
-        # Each row holds the real and imaginary parts of one frame's samples.
-        parts = fft.ifft(spectrum[: len(gain)] * gain).view(np.float32).reshape(frames, -1)
-        envelope[:] = np.square(parts, out=parts) @ np.full(parts.shape[1], 2 / parts.shape[1], np.float32)
+    # A band has several samples a frame. One short transform for each of them, all in one call, is faster than a long
+    # one for each band, since only a batch is vectorised.
+    rows = [
+        (butterfly @ (spectrum[: gain.size].reshape(gain.shape) * gain)) * twiddle
+        for gain, butterfly, twiddle in _band_filters(frames)
+    ]
+    analytic = fft.ifft(np.concatenate(rows), overwrite_x=True)
+    power = np.square(analytic.real) + np.square(analytic.imag)
+    envelopes = np.stack([each.mean(axis=0) for each in np.split(power, np.cumsum([len(row) for row in rows[:-1]]))])
     envelopes[:, 1:-1] = (envelopes[:, :-2] + envelopes[:, 1:-1] + envelopes[:, 2:]) / 3
-    return envelopes + np.float32(1e-12)
+    return np.asarray(envelopes + np.float32(1e-12))
 
 
-@lru_cache(maxsize=8)
-def _band_gains(frames: int) -> list[Float32]:
-    """Each band's filter, as long as the spectrum that it needs."""
-    gains = []
+@lru_cache(maxsize=16)
+def _band_filters(frames: int) -> list[tuple[Float32, Complex64, Complex64]]:
+    """Each band's gain over the spectrum that it needs, and the first stage of its inverse transform."""
+    filters = []
     for low_hz, high_hz in BANDS_HZ:
         each = 1 if high_hz < 150 else 2 if high_hz < 300 else 4
         hz = np.maximum(np.arange(each * frames, dtype=np.float32) * np.float32(FRAME_RATE_HZ / frames), 1)
         # Gentle slopes, because a steep band edge rings, and its ringing would recur in every beat.
         gain = np.exp(-0.35 * np.minimum(np.square(np.square(low_hz / hz)) + np.square(np.square(hz / high_hz)), 80))
-        gains.append(gain * np.float32(each / HOP))
-    return gains
+        phases = 2j * np.pi * np.arange(each)[:, None] / each
+        butterfly, twiddle = np.exp(phases * np.arange(each)), np.exp(phases * np.arange(frames) / frames)
+        gain = gain.reshape(each, frames) * np.float32(1 / HOP)
+        filters.append((gain, butterfly.astype(np.complex64), twiddle.astype(np.complex64)))
+    return filters
 
 
 def _aligned(amplitude: Float32, marks: Indices) -> Indices:

@@ -1,5 +1,6 @@
 """`precordium analyze`: the findings of files and folders, as files."""
 
+import atexit
 import gc
 import signal
 import sys
@@ -75,6 +76,7 @@ def _work_through(tasks: Sequence[Task], out: Path, workers: int) -> tuple[list[
     finished: dict[int, tuple[Task, TaskResult]] = {}
     due_s = time.monotonic() + TABLES_EVERY_S
     gc.freeze()  # the imported modules would be searched for cycles again and again
+    atexit.register(gc.freeze)  # and once more at the exit
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with progress_bar("Analysing") as progress:

@@ -28,9 +28,11 @@ OVERALL_FLOOR = 1e-7
 BLOCK_FRAMES = 972
 
 _TAPER = np.hanning(WINDOW + 2)[1:-1]
-# Removing the mean, tapering and the Fourier transform as one matrix: faster than an FFT for so short a window.
-_SPECTRA = np.fft.rfft((np.eye(WINDOW) - 1 / WINDOW) * _TAPER)
-_TRANSFORM = np.hstack((_SPECTRA.real, _SPECTRA.imag)).astype(np.float32)
+# Removing the mean, tapering and the Fourier transform as matrices: faster than an FFT for so short a window. About
+# the window's centre, the real part needs only the sum of its two halves and the imaginary part their difference.
+_TO_CENTRE = np.exp(1j * np.pi * np.arange(WINDOW // 2 + 1) * (WINDOW - 1) / WINDOW)
+_SPECTRA = (np.fft.rfft((np.eye(WINDOW) - 1 / WINDOW) * _TAPER) * _TO_CENTRE)[: WINDOW // 2]
+_EVEN, _ODD = _SPECTRA.real.astype(np.float32), _SPECTRA.imag.astype(np.float32)
 _BINS_HZ = np.fft.rfftfreq(WINDOW, 1 / ANALYSIS_RATE_HZ)
 
 
@@ -54,8 +56,12 @@ def power_at(samples: Samples, centres: NDArray[np.intp], bank: NDArray[np.float
     if len(span) < last - first:
         # Mirrored ends, because a step to zero would sound like a beat.
         span = np.pad(span, (max(-first, 0), max(last - len(samples), 0)), mode="reflect")
-    parts = sliding_window_view(span, WINDOW)[centres - WINDOW // 2 - first] @ _TRANSFORM
-    return np.asarray(np.square(parts, out=parts) @ np.vstack((bank, bank)), np.float32)
+    starts = centres - WINDOW // 2 - first
+    halves = sliding_window_view(np.concatenate((span, span[::-1])), WINDOW // 2)
+    early, late = halves[starts], halves[2 * len(span) - WINDOW - starts]
+    power = np.square((early + late) @ _EVEN)
+    power += np.square((early - late) @ _ODD)
+    return np.asarray(power @ bank, np.float32)
 
 
 def whitened_power_at(sound: Whitened, centres: NDArray[np.intp], bank: NDArray[np.float32] = _BANK) -> Frames:
