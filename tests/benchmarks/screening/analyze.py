@@ -5,6 +5,7 @@ included, on the same core and the same CirCor recordings. Its time grows with t
 timed both at CirCor's published 4 kHz and at 2 kHz. A first run of BioSPPy drops the files on which it fails.
 """
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -59,6 +60,9 @@ def folder_of(folder, paths, rate_hz):
 
 def main(scratch):
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="agg")
+    # As in any installation, and as pip did for the peer. PYTHONDONTWRITEBYTECODE would have every run compile them.
+    for package in ("app", "processing"):
+        compileall.compile_dir(Path(__file__).parents[3] / package, quiet=1)
     paths = sorted((DATA / "circor").glob("*.flac"))
     for count, rate_hz in ((USUAL_COUNT, PUBLISHED_HZ), (USUAL_COUNT, 2000), (10 * USUAL_COUNT, PUBLISHED_HZ)):
         name, folder = f"{count} recordings at {rate_hz} Hz", scratch / f"{count}-{rate_hz}"

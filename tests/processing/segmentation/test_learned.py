@@ -186,6 +186,17 @@ def test_the_frames_are_worked_out_once_and_cannot_be_changed():
         frames.probabilities[0] = 0
 
 
+@pytest.mark.parametrize("length", [6400, 6401])
+@pytest.mark.parametrize("index", [0, 3333, -1])
+def test_known_frames_are_not_used_for_a_sound_that_differs_in_one_sample(length, index):
+    recording, _ = heart()
+    channels = recording.channels[:, :length].copy()
+    frames = predict_frames(Recording(channels.copy(), recording.rate_hz))
+    assert predict_frames(Recording(channels, recording.rate_hz), known=frames) is frames
+    channels[0, index] += 0.001
+    assert predict_frames(Recording(channels, recording.rate_hz), known=frames) is not frames
+
+
 @needs_data
 @pytest.mark.parametrize("database", ["circor", "a", "e"])
 def test_it_reads_real_hearts(database):
