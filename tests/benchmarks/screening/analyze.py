@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import soundfile
@@ -49,6 +50,16 @@ def analyze(cores, path):
         return run(cores, "-m", "app", "analyze", path, "--out", out)
 
 
+def timed_around(folder, long_run):
+    """The mean seconds of `analyze` on one core before and after `long_run`, and what that returned.
+
+    A run of minutes averages the machine's changes of speed, and one run of seconds would not.
+    """
+    before_s = [analyze(1, folder)[0] for _ in range(REPEATS)]
+    result = long_run()
+    return statistics.mean(before_s + [analyze(1, folder)[0] for _ in range(REPEATS)]), result
+
+
 def folder_of(folder, paths, rate_hz):
     """Returns the seconds of sound in it."""
     folder.mkdir()
@@ -64,18 +75,21 @@ def main(scratch):
     for package in ("app", "processing"):
         compileall.compile_dir(Path(__file__).parents[3] / package, quiet=1)
     paths = sorted((DATA / "circor").glob("*.flac"))
-    for count, rate_hz in ((USUAL_COUNT, PUBLISHED_HZ), (USUAL_COUNT, 2000), (10 * USUAL_COUNT, PUBLISHED_HZ)):
-        name, folder = f"{count} recordings at {rate_hz} Hz", scratch / f"{count}-{rate_hz}"
-        sound_s = folder_of(folder, paths[:count], rate_hz)
+    few, many = scratch / "few", scratch / "many"
+    few_sound_s = folder_of(few, paths[:USUAL_COUNT], PUBLISHED_HZ)
+    many_sound_s = folder_of(many, paths[: 10 * USUAL_COUNT], PUBLISHED_HZ)
+    few_s, (many_s, many_mb) = timed_around(few, partial(analyze, 1, many))
+    print(f"Ten times the files, {many_sound_s / few_sound_s:.1f} times the sound: {few_s:.1f} and {many_s:.1f} s")
+    print(f"  {many_s / few_s:.1f} times as long, {many_mb:.0f} MB", flush=True)
+    for rate_hz in (PUBLISHED_HZ, 2000):
+        name, folder = f"{USUAL_COUNT} recordings at {rate_hz} Hz", scratch / str(rate_hz)
+        sound_s = folder_of(folder, paths[:USUAL_COUNT], rate_hz)
         (one_s, one_mb), (two_s, _) = analyze(1, folder), analyze(2, folder)
         print(f"{name}, one core: {one_s:.1f} s, {sound_s / one_s:.0f} times real time, {one_mb:.0f} MB")
         print(f"  two cores: {two_s:.1f} s, {one_s / two_s:.2f} times faster", flush=True)
-        if count == USUAL_COUNT and "--no-peer" not in sys.argv:
+        if "--no-peer" not in sys.argv:
             run(1, "-c", PEER, folder)
-            # BioSPPy's minutes average the machine's changes of speed, and one run of seconds would not.
-            before_s = [analyze(1, folder)[0] for _ in range(REPEATS)]
-            peer_s, peer_mb = run(1, "-c", PEER, folder)
-            own_s = statistics.mean(before_s + [analyze(1, folder)[0] for _ in range(REPEATS)])
+            own_s, (peer_s, peer_mb) = timed_around(folder, partial(run, 1, "-c", PEER, folder))
             print(f"  the {len(list(folder.iterdir()))} that BioSPPy finishes, one core: {own_s:.1f} s")
             print(f"  BioSPPy: {peer_s:.0f} s, {peer_mb:.0f} MB; {peer_s / own_s:.1f} times as long", flush=True)
     for seconds in (USUAL_S, 10 * USUAL_S, 100 * USUAL_S):
