@@ -55,7 +55,7 @@ def _checksum(samples: Samples) -> int:
     """A CRC of sums of the samples' bits: several times faster than one of the samples, and one changed still shows."""
     bits = np.ascontiguousarray(samples[:: 1 + len(samples) // CHECKED_SAMPLES], np.float32).view(np.uint32)
     summed, rest = np.split(bits, [len(bits) - len(bits) % SUMMED_SAMPLES])
-    return zlib.crc32(rest, zlib.crc32(summed.reshape(SUMMED_SAMPLES, -1).sum(axis=0, dtype=np.uint64)))
+    return zlib.crc32(summed.reshape(SUMMED_SAMPLES, -1).sum(axis=0, dtype=np.uint64).tobytes() + rest.tobytes())
 
 
 def _denoised(network: SegmenterModel, power: Frames, probabilities: Frames) -> Frames:
