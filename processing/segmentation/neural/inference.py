@@ -10,13 +10,12 @@ from processing.annotations import FramePredictions, Segmentation
 from processing.errors import InputError
 from processing.preprocessing.normalization import analysis_trace
 from processing.progress import Progress, no_progress, part
-from processing.recording import Recording, Samples, Trace
+from processing.recording import Recording, Trace
 from processing.segmentation.neural.features import FRAME_RATE_HZ, Frames, band_power
 from processing.segmentation.neural.model import HEART, MURMUR, SegmenterModel, load_model
 from processing.segmentation.neural.periodic import find_repetition
 
 CHECKED_SAMPLES = 1_000_000
-SUMMED_SAMPLES = 64
 # Averaging is tried on a clip that is probably a heart, where the network is less sure than this of the phases.
 SURE_STATES = 0.92
 PROBABLE_HEART = 0.5
@@ -37,7 +36,7 @@ def predict_frames(
     Raises `InputError` for a bad model file, or for samples that are not finite.
     """
     network, samples = load_model(model), recording.sound.samples
-    source = recording.rate_hz, len(samples), _checksum(samples)
+    source = recording.rate_hz, len(samples), zlib.crc32(samples[:: 1 + len(samples) // CHECKED_SAMPLES].tobytes())
     if known and (known.weights, known.source) == (network.digest, source):
         return known
     progress(0.0)
@@ -49,13 +48,6 @@ def predict_frames(
     probabilities = _denoised(network, power, plain)
     trace.samples.flags.writeable = power.flags.writeable = probabilities.flags.writeable = False
     return FramePredictions(trace, power, probabilities, network.digest, source, averaged=probabilities is not plain)
-
-
-def _checksum(samples: Samples) -> int:
-    """A CRC of sums of the samples' bits: several times faster than one of the samples, and one changed still shows."""
-    bits = np.ascontiguousarray(samples[:: 1 + len(samples) // CHECKED_SAMPLES], np.float32).view(np.uint32)
-    summed, rest = np.split(bits, [len(bits) - len(bits) % SUMMED_SAMPLES])
-    return zlib.crc32(summed.reshape(SUMMED_SAMPLES, -1).sum(axis=0, dtype=np.uint64).tobytes() + rest.tobytes())
 
 
 def _denoised(network: SegmenterModel, power: Frames, probabilities: Frames) -> Frames:

@@ -186,6 +186,13 @@ def test_the_frames_are_worked_out_once_and_cannot_be_changed():
         frames.probabilities[0] = 0
 
 
+def test_known_frames_are_not_used_for_the_same_samples_in_another_order():
+    recording, _ = heart()
+    channels = recording.channels[:, :6400]
+    frames = predict_frames(Recording(channels, recording.rate_hz))
+    assert predict_frames(Recording(np.roll(channels, 100), recording.rate_hz), known=frames) is not frames
+
+
 @pytest.mark.parametrize("length", [6400, 6401])
 @pytest.mark.parametrize("index", [0, 3333, -1])
 def test_known_frames_are_not_used_for_a_sound_that_differs_in_one_sample(length, index):
