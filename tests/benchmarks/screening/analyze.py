@@ -75,15 +75,15 @@ def main(scratch):
     for package in ("app", "processing"):
         compileall.compile_dir(Path(__file__).parents[3] / package, quiet=1)
     paths = sorted((DATA / "circor").glob("*.flac"))
-    few, many = scratch / "few", scratch / "many"
-    few_sound_s = folder_of(few, paths[:USUAL_COUNT], PUBLISHED_HZ)
-    many_sound_s = folder_of(many, paths[: 10 * USUAL_COUNT], PUBLISHED_HZ)
-    few_s, (many_s, many_mb) = timed_around(few, partial(analyze, 1, many))
-    print(f"Ten times the files, {many_sound_s / few_sound_s:.1f} times the sound: {few_s:.1f} and {many_s:.1f} s")
-    print(f"  {many_s / few_s:.1f} times as long, {many_mb:.0f} MB", flush=True)
-    for rate_hz in (PUBLISHED_HZ, 2000):
-        name, folder = f"{USUAL_COUNT} recordings at {rate_hz} Hz", scratch / str(rate_hz)
+    folders, many = {rate_hz: scratch / str(rate_hz) for rate_hz in (PUBLISHED_HZ, 2000)}, scratch / "many"
+    for rate_hz, folder in folders.items():
         sound_s = folder_of(folder, paths[:USUAL_COUNT], rate_hz)
+    many_sound_s = folder_of(many, paths[: 10 * USUAL_COUNT], PUBLISHED_HZ)
+    few_s, (many_s, many_mb) = timed_around(folders[PUBLISHED_HZ], partial(analyze, 1, many))
+    print(f"Ten times the files, {many_sound_s / sound_s:.1f} times the sound: {few_s:.1f} and {many_s:.1f} s")
+    print(f"  {many_s / few_s:.1f} times as long, {many_mb:.0f} MB", flush=True)
+    for rate_hz, folder in folders.items():
+        name = f"{USUAL_COUNT} recordings at {rate_hz} Hz"
         (one_s, one_mb), (two_s, _) = analyze(1, folder), analyze(2, folder)
         print(f"{name}, one core: {one_s:.1f} s, {sound_s / one_s:.0f} times real time, {one_mb:.0f} MB")
         print(f"  two cores: {two_s:.1f} s, {one_s / two_s:.2f} times faster", flush=True)
